@@ -1,1 +1,5 @@
-__all__: list[str] = []
+from .model import Model
+
+__all__ = ["design_problem"]
+
+def design_problem(name: str) -> Model: ...
