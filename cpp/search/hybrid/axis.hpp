@@ -1,0 +1,45 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+
+#include "search/variable.hpp"
+
+namespace apm::hybrid {
+
+// An ordered variable as a coordinate from 0 to 1. Engineering responses are close to products of
+// powers, so a positive variable may be laid out by its logarithm, which straightens them.
+class Axis {
+ public:
+  Axis(const Variable& variable, std::size_t index, bool prefer_log)
+      : variable_(&variable), index_(index) {
+    const double low = variable.value(variable.low()), high = variable.value(variable.high());
+    log_ = variable.logarithmic() || (prefer_log && low > 0 && high > 2 * low);
+    // A bound far below the range only stands for "positive"; the offset ignores such decades.
+    offset_ = log_ && !variable.logarithmic() ? std::max(0.0, high / 1000 - low) : 0;
+    origin_ = warp(low);
+    length_ = warp(high) - origin_;
+  }
+
+  std::size_t index() const { return index_; }
+  const Variable& variable() const { return *variable_; }
+  double position(double gene) const { return (warp(variable_->value(gene)) - origin_) / length_; }
+
+  double gene(double position) const {
+    if (position < 1e-14) return variable_->low();
+    if (position > 1 - 1e-14) return variable_->high();
+    const double warped = origin_ + position * length_;
+    return variable_->gene(log_ ? std::exp(warped) - offset_ : warped);
+  }
+
+ private:
+  double warp(double value) const { return log_ ? std::log(value + offset_) : value; }
+
+  const Variable* variable_;
+  std::size_t index_;
+  bool log_;
+  double offset_, origin_, length_;
+};
+
+}  // namespace apm::hybrid

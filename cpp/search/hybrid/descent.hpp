@@ -1,0 +1,57 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "search/hybrid/local_model.hpp"
+
+namespace apm::hybrid {
+
+// What a descent is for.
+struct Goal {
+  // It gives up once it clearly cannot get below this objective.
+  double to_beat = infinity;
+  // A rough descent only ranks a choice of the discrete variables.
+  bool rough = false;
+};
+
+// Trust-region SQP on an exact penalty function (Fletcher's Sl1QP). Slopes cost a probe per axis
+// and a trial only one, so each model is used for several corrected trials.
+class Descent {
+ public:
+  Descent(Context& context, Probes& probes, LocalModel& model)
+      : context_(context), probes_(probes), model_(model) {}
+
+  // Moves `design` along the model's axes, to the best feasible design met if there is one.
+  Task<Ending> run(Design& design, Goal goal);
+
+ private:
+  // What the model promises for a step.
+  struct Plan {
+    double gain, length;
+    bool restoring;  // the constraints cannot all be met within the trust region
+  };
+
+  Task<Ending> iterate();
+  Task<std::optional<Ending>> take_step();
+  Task<double> try_plan(Plan plan);
+  Task<bool> sharpen_differences();
+  Plan make_plan();
+  std::optional<Ending> reason_to_end(const Plan& plan);
+  void correct_constants(const Design& trial, double overshoot);
+  double safety_margin(std::size_t response) const;
+  double penalty(const Design& design) const;
+  double merit(const Design& design) const;
+
+  Context& context_;
+  Probes& probes_;
+  LocalModel& model_;
+  Goal goal_;
+  Design current_, trial_, best_;
+  double radius_ = 0, last_gain_ = 0;
+  int slow_steps_ = 0;
+  bool central_ = false;
+  std::vector<double> step_, multipliers_, constants_, weights_, lasting_weights_;
+};
+
+}  // namespace apm::hybrid

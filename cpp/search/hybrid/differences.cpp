@@ -1,0 +1,137 @@
+#include "search/hybrid/differences.hpp"
+
+#include <array>
+#include <vector>
+
+#include "search/hybrid/tune.hpp"
+
+namespace apm::hybrid {
+namespace {
+
+constexpr double finest_step = 1e-9, usual_step = 3e-8, coarsest_step = 0.1;
+
+// The gene a signed step away, and at least one index; the same gene at a bound.
+double shifted(const Axis& axis, double gene, double step) {
+  const double moved = axis.gene(axis.position(gene) + step);
+  if (moved != gene) return moved;
+  const Variable& variable = axis.variable();
+  return variable.snap(variable.discrete() ? gene + std::copysign(1, step)
+                                           : std::nextafter(gene, step * infinity));
+}
+
+// Unevenly spaced, since rounding errors on an even ramp can repeat and cancel.
+constexpr std::array<double, 5> stations{0, 0.83, 2.09, 2.87, 4};
+using Readings = std::array<double, stations.size()>;
+
+// What a parabola cannot explain: third divided differences, scaled to one standard deviation.
+double roughness(const Readings& readings) {
+  double largest = 0;
+  for (std::size_t first = 0; first + 4 <= stations.size(); ++first) {
+    double sum = 0, squares = 0;
+    for (std::size_t a = first; a < first + 4; ++a) {
+      double weight = 1;
+      for (std::size_t b = first; b < first + 4; ++b) {
+        if (a != b) weight /= stations[a] - stations[b];
+      }
+      sum += weight * (readings[a] - readings[0]);
+      squares += weight * weight;
+    }
+    largest = std::max(largest, std::abs(sum) / std::sqrt(squares));
+  }
+  return largest;
+}
+
+// The step for one response, or zero if the readings are too close together to tell.
+double step_for(const Readings& readings, double spacing, bool last_chance) {
+  const auto [lowest, highest] = std::ranges::minmax(readings);
+  if (lowest == highest) return 0;
+  const double noise = roughness(readings), change = highest - lowest;
+  const bool repeats = std::ranges::adjacent_find(readings) != readings.end();
+  if (!last_chance && (repeats || change < 20 * noise)) return 0;
+  // The slope over the whole range stands in for the curvature.
+  return 2 * std::sqrt(noise * spacing * stations.back() / change);
+}
+
+}  // namespace
+
+Task<bool> differentiate(Probes& probes, std::span<const Axis> axes, const Design& centre,
+                         double step, bool central, Matrix& jacobian) {
+  jacobian.reset(centre.responses.size(), axes.size());
+  std::vector<double> widths(axes.size());
+  std::vector<std::size_t> columns;
+  for (const double side : {1.0, -1.0}) {
+    probes.clear();
+    columns.clear();
+    for (std::size_t i = 0; i < axes.size(); ++i) {
+      if (widths[i] > 0 && !central) continue;
+      const double gene = centre.genes[axes[i].index()];
+      const double inward = axes[i].position(gene) + step > 1 ? -step : step;
+      const double moved = shifted(axes[i], gene, side * inward);
+      if (moved == gene) continue;
+      probes.add(centre.genes)[axes[i].index()] = moved;
+      columns.push_back(i);
+    }
+    co_await probes.evaluated();
+    for (std::size_t k = 0; k < columns.size(); ++k) {
+      if (!probes[k].evaluated()) continue;
+      const Axis& axis = axes[columns[k]];
+      const double width =
+          axis.position(probes[k].genes[axis.index()]) - axis.position(centre.genes[axis.index()]);
+      widths[columns[k]] += std::abs(width);
+      for (std::size_t j = 0; j < jacobian.rows(); ++j) {
+        const double change = probes[k].responses[j] - centre.responses[j];
+        jacobian[j][columns[k]] += width > 0 ? change : -change;
+      }
+    }
+  }
+  for (double& width : widths) width = width > 0 ? 1 / width : 0;
+  for (std::size_t j = 0; j < jacobian.rows(); ++j) {
+    for (std::size_t i = 0; i < axes.size(); ++i) jacobian[j][i] *= widths[i];
+  }
+  co_return largest_magnitude(jacobian.cells()) < 1e140;
+}
+
+Task<double> measure_step(Probes& probes, Random& random, std::span<const Axis> axes,
+                          const Design& centre) {
+  std::vector<double> heading;
+  for (const Axis& axis : axes) {
+    const double inward = axis.position(centre.genes[axis.index()]) > 0.5 ? -1 : 1;
+    heading.push_back(axis.variable().discrete() ? 0 : inward * random.uniform(0.2, 1));
+  }
+  if (largest_magnitude(heading) == 0) co_return usual_step;
+
+  // Each response is judged at the finest spacing at which it rises clear of its noise.
+  constexpr std::array spacings{3e-6, 5e-4, 3e-2};
+  std::vector<bool> judged(centre.responses.size());
+  double step = 0;
+  for (const double spacing : spacings) {
+    probes.clear();
+    for (const double station : std::span(stations).subspan(1)) {
+      const auto genes = probes.add(centre.genes);
+      for (std::size_t i = 0; i < axes.size(); ++i) {
+        double& gene = genes[axes[i].index()];
+        gene = axes[i].gene(axes[i].position(gene) + station * spacing * heading[i]);
+      }
+    }
+    co_await probes.evaluated();
+    bool all_judged = true;
+    for (std::size_t j = 0; j < judged.size(); ++j) {
+      if (judged[j]) continue;
+      Readings readings{centre.responses[j]};
+      for (std::size_t k = 0; k < probes.size(); ++k) {
+        if (!probes[k].evaluated()) co_return 0;
+        readings[k + 1] = probes[k].responses[j];
+      }
+      const double suited = step_for(readings, spacing, spacing == spacings.back());
+      judged[j] = suited > 0;
+      all_judged = all_judged && judged[j];
+      // A constraint that is far from its limit does not steer the search.
+      const bool distant = j > 0 && readings[0] < -std::abs(readings[4] - readings[0]) / spacing;
+      if (!distant) step = std::max(step, suited);
+    }
+    if (all_judged) break;
+  }
+  co_return step > 0 ? std::clamp(step, finest_step, coarsest_step) : usual_step;
+}
+
+}  // namespace apm::hybrid

@@ -1,0 +1,55 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "search/hybrid/curvature.hpp"
+#include "search/hybrid/differences.hpp"
+#include "search/hybrid/quadratic_program.hpp"
+
+namespace apm::hybrid {
+
+// Linear models of every response along some axes, with the curvature of the Lagrangian.
+class LocalModel {
+ public:
+  explicit LocalModel(Probes& probes) : probes_(probes) {}
+
+  void set_axes(std::vector<Axis> axes);
+  std::span<const Axis> axes() const { return axes_; }
+  void forget_curvature() { has_curvature_ = has_slope_ = false; }
+
+  // Moves the model to `centre`, learning curvature from the move if remember_slope() came first.
+  Task<bool> build(const Design& centre, double difference_step, bool central);
+  void remember_slope(std::span<const double> multipliers);
+
+  // Limits steps to the bounds and to a trust region.
+  void confine(double radius);
+  // The best step if the responses at the centre were `constants`.
+  const QuadraticProgram& solve(std::span<const double> constants);
+  void apply(std::span<const double> step, std::span<double> genes) const;
+  void step_to(std::span<const double> genes, std::vector<double>& step) const;
+
+  std::span<const double> slopes(std::size_t response) const { return jacobian_[response]; }
+  // The largest slope of a response.
+  double size(std::size_t response) const { return sizes_[response]; }
+  // How much the objective can change over a whole axis.
+  double objective_scale() const { return objective_scale_; }
+  double rise(std::span<const double> step) const { return curvature_.rise(step); }
+  std::span<const double> lower() const { return lower_; }
+  std::span<const double> upper() const { return upper_; }
+
+ private:
+  void lagrangian_slope(std::vector<double>& slope) const;
+
+  Probes& probes_;
+  std::vector<Axis> axes_;
+  Matrix jacobian_;
+  Curvature curvature_;
+  QuadraticProgram program_;
+  bool has_curvature_ = false, has_slope_ = false;
+  double objective_scale_ = 1;
+  std::vector<double> position_, sizes_, lower_, upper_;
+  std::vector<double> multipliers_, old_slope_, new_slope_, moved_;
+};
+
+}  // namespace apm::hybrid

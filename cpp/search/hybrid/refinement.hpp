@@ -1,0 +1,33 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+
+#include "search/hybrid/descent.hpp"
+#include "search/hybrid/hybrid.hpp"
+
+namespace apm::hybrid {
+
+// One local search from one start, over whatever kinds of variable there are.
+class Refinement {
+ public:
+  Refinement(Context& context, const Options& options)
+      : context_(context), options_(options), model_(probes_), descent_(context, probes_, model_) {}
+
+  // `start` need not be evaluated yet.
+  Task<Ending> run(Design start, bool prefer_log);
+  Probes& probes() { return probes_; }
+  const Design& design() const { return design_; }
+
+ private:
+  std::vector<std::size_t> pick_variables();
+
+  Context& context_;
+  const Options& options_;
+  Probes probes_;
+  LocalModel model_;
+  Descent descent_;
+  Design design_;
+};
+
+}  // namespace apm::hybrid
