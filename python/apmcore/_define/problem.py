@@ -105,7 +105,9 @@ class Problem:
     def _read_one(self, values: NDArray[np.float64], *, precheck: bool = False) -> Reading:
         if not self.vectorized:
             return self._read(self._call(values, precheck=precheck), precheck=precheck)
-        return self._read(self._call(values[None], precheck=precheck), 1, precheck=precheck).row(0)
+        return self._read(self._call(values[None], precheck=precheck), 1, precheck=precheck).rows()[
+            0
+        ]
 
     def _layout(self, fields: tuple[Field, ...]) -> Layout:
         names = (

@@ -41,14 +41,14 @@ class Reading(NamedTuple):
     fields: tuple[Field, ...]
     outputs: dict[str, Any]
 
-    def row(self, index: int) -> "Reading":
-        """One design's share of a vectorised call."""
-        rows = len(self.objective)
-        outputs = {
-            name: value[index] if _has_rows(value, rows) else value
-            for name, value in self.outputs.items()
-        }
-        return Reading(float(self.objective[index]), self.responses[index], self.fields, outputs)
+    def rows(self) -> list["Reading"]:
+        """Each design's share of a vectorised call."""
+        objectives = self.objective.tolist()
+        columns = {k: v for k, v in self.outputs.items() if _has_rows(v, len(objectives))}
+        return [
+            Reading(f, responses, self.fields, self.outputs | {k: columns[k][i] for k in columns})
+            for i, (f, responses) in enumerate(zip(objectives, self.responses, strict=True))
+        ]
 
 
 def _has_rows(value: object, rows: int) -> bool:
@@ -72,7 +72,7 @@ def _by_name(value: Any) -> dict[str, Any] | None:
     return None
 
 
-def _detached(value: Any) -> Any:
+def detached(value: Any) -> Any:
     """A copy, since the model may reuse its buffers."""
     try:
         return np.array(value) if hasattr(value, "iloc") else copy.deepcopy(value)
@@ -114,7 +114,7 @@ class Reader:
         if not isinstance(self._declared, Mapping):
             return {}
         named = _by_name(responses) or {}
-        return {key: _detached(item) for key, item in named.items() if key not in self._declared}
+        return {key: detached(item) for key, item in named.items() if key not in self._declared}
 
     def _split(self, returned: Any) -> tuple[Any, ...]:
         # A list of bare numbers is not taken apart: [f, g1, g2] would pass for f, g, h.

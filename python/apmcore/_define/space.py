@@ -112,6 +112,10 @@ class DesignSpace:
         pairs = zip(self.axes, values.tolist(), strict=True)
         return np.array([axis.nearest(number) for axis, number in pairs])
 
+    def at_bounds(self, values: NDArray[np.float64]) -> dict[str, str]:
+        triples = zip(self.names, self.axes, values.tolist(), strict=False)  # none before a design
+        return {name: side for name, axis, number in triples if (side := axis.bound(number))}
+
     def starts(self, x0: Any) -> list[NDArray[np.float64]]:
         """The values of one or several starting designs, each of which must be allowed."""
         if isinstance(x0, Mapping) or not _is_listing(x0):

@@ -1,0 +1,59 @@
+"""Drives a session on the calling thread."""
+
+from collections.abc import Callable
+
+from .. import _core
+from .._define.native import NativeFunction
+from .._define.problem import Problem
+from .outcomes import evaluate
+from .result import Result
+from .session import Session
+from .settings import Settings
+
+# How many designs a vectorised function receives at once, unless batch_size says otherwise.
+VECTORIZED_BATCH = 32
+# The compiled loop hands back this often, for Ctrl-C, the clock and the progress bar.
+_SLICE_SECONDS = 0.05
+
+
+def runs_natively(problem: Problem) -> bool:
+    """Whether a run has no Python in its loop, and so releases the GIL."""
+    return isinstance(problem.function, NativeFunction) and problem.precheck is None
+
+
+def solve_serially(
+    problem: Problem, settings: Settings, cancelled: Callable[[], bool] | None = None
+) -> Result:
+    """Runs to the end, or until `cancelled()` is true. It never warns."""
+    with Session(problem, settings, cancelled) as session:
+        if runs_natively(problem):
+            _drive_native(session)
+        else:
+            _drive_batches(session, VECTORIZED_BATCH if problem.vectorized else 1)
+        return session.result()
+
+
+def _pause(session: Session) -> _core.Pause:
+    seconds = min(_SLICE_SECONDS, session.seconds_left)
+    if session.settings.callback is None:
+        return _core.Pause(seconds)
+    return _core.Pause(seconds, max(session.evaluations_until_callback, 1), on_improvement=True)
+
+
+def _drive_native(session: Session) -> None:
+    function, layout = session.problem.function, session.problem._native_layout
+    assert isinstance(function, NativeFunction)
+    model = function.build()
+    session.define(layout.fields, layout)
+    while session.poll():
+        session.run.advance(model, _pause(session))
+
+
+def _drive_batches(session: Session, size: int) -> None:
+    # The first batch is one short, so a transposed return cannot hide in a square array.
+    count = max(size - 1, 1)
+    while session.poll():
+        slots, designs = session.ask(count)
+        for told in zip(slots, designs, evaluate(session.problem, designs), strict=True):
+            session.tell(*told)
+        count = size
