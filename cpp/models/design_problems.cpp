@@ -55,7 +55,7 @@ double welded_beam(const double* x, double* g) {
       std::sqrt(square(direct) + square(torsion) * radius_squared + l * direct * torsion);
   g[0] = at_most(shear, 13600);
   g[1] = at_most(504000, 30000 * square(t) * b);
-  g[2] = at_most(h, b);
+  g[2] = h - b;
   g[3] = at_least(64746.022 * (1 - 0.0282346 * t) * t * cube(b), 6000);
   g[4] = at_most(2.1952, 0.25 * cube(t) * b);
   return 1.10471 * square(h) * l + 0.04811 * t * b * (14 + l);
@@ -63,8 +63,8 @@ double welded_beam(const double* x, double* g) {
 
 double pressure_vessel(const double* x, double* g) {
   const double shell = x[0], head = x[1], radius = x[2], length = x[3];
-  g[0] = at_most(0.0193 * radius, shell);
-  g[1] = at_most(0.00954 * radius, head);
+  g[0] = 0.0193 * radius - shell;
+  g[1] = 0.00954 * radius - head;
   g[2] = at_least(std::numbers::pi * square(radius) * (length + 4.0 / 3 * radius), 1296000);
   g[3] = at_most(length, 240);
   // The paper misprints the first term as Ts Th R.
