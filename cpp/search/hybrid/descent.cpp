@@ -11,6 +11,7 @@ Task<Ending> Descent::run(Design& design, Goal goal) {
   goal_ = goal;
   current_ = best_ = design;
   central_ = false;
+  model_.forget_slope();
   lasting_weights_.assign(design.responses.size(), 0.0);
   if (context_.difference_step == 0) {
     context_.difference_step = co_await measure_step(probes_, context_.random, model_.axes(), design);
@@ -44,8 +45,7 @@ Task<Ending> Descent::iterate() {
   last_gain_ = infinity;
   const std::size_t most_steps = TUNE(steps, 100) + 5 * model_.axes().size();
   for (std::size_t steps = 0; steps < most_steps; ++steps) {
-    const double step = context_.difference_step > 0 ? context_.difference_step : 1e-7;
-    const bool built = co_await model_.build(current_, step, central_);
+    const bool built = co_await model_.build(current_, context_.usable_step(), central_);
     if (!built) break;
     const std::optional<Ending> ending = co_await take_step();
     if (ending) co_return *ending;

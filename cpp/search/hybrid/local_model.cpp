@@ -6,10 +6,16 @@
 
 namespace apm::hybrid {
 
-void LocalModel::set_axes(std::vector<Axis> axes) {
-  axes_ = std::move(axes);
+void LocalModel::set_axes(std::span<const Axis> axes) {
+  axes_.assign(axes.begin(), axes.end());
   for (auto* numbers : {&position_, &lower_, &upper_}) numbers->resize(axes_.size());
   forget_curvature();
+}
+
+void LocalModel::borrow_curvature(const LocalModel& other) {
+  curvature_ = other.curvature_;
+  has_curvature_ = other.has_curvature_;
+  has_slope_ = false;
 }
 
 Task<bool> LocalModel::build(const Design& centre, double difference_step, bool central) {
@@ -24,7 +30,7 @@ Task<bool> LocalModel::build(const Design& centre, double difference_step, bool 
   }
   if (std::exchange(has_slope_, false)) {
     step_to(centre.genes, moved_);
-    lagrangian_slope(new_slope_);
+    weigh_slopes(multipliers_, new_slope_);
     add_scaled(new_slope_, -1, old_slope_);
     curvature_.update(moved_, new_slope_);
   }
@@ -40,15 +46,33 @@ Task<bool> LocalModel::build(const Design& centre, double difference_step, bool 
 
 void LocalModel::remember_slope(std::span<const double> multipliers) {
   multipliers_.assign(multipliers.begin(), multipliers.end());
-  lagrangian_slope(old_slope_);
+  weigh_slopes(multipliers_, old_slope_);
   has_slope_ = true;
 }
 
-void LocalModel::lagrangian_slope(std::vector<double>& slope) const {
+void LocalModel::weigh_slopes(std::span<const double> weights, std::vector<double>& slope) const {
   slope.assign(axes_.size(), 0.0);
-  for (std::size_t j = 0; j < multipliers_.size(); ++j) {
-    if (multipliers_[j] != 0) add_scaled(slope, multipliers_[j], jacobian_[j]);
+  for (std::size_t j = 0; j < weights.size(); ++j) {
+    if (weights[j] != 0) add_scaled(slope, weights[j], jacobian_[j]);
   }
+}
+
+std::pair<double, double> LocalModel::extremes_of(std::span<const double> slope) const {
+  double least = 0, most = 0;
+  for (std::size_t i = 0; i < slope.size(); ++i) {
+    least += std::min(slope[i] * lower_[i], slope[i] * upper_[i]);
+    most += std::max(slope[i] * lower_[i], slope[i] * upper_[i]);
+  }
+  return {least, most};
+}
+
+std::pair<double, double> LocalModel::extremes(std::size_t response) const {
+  return extremes_of(jacobian_[response]);
+}
+
+double LocalModel::least_change(std::span<const double> weights) {
+  weigh_slopes(weights, new_slope_);
+  return extremes_of(new_slope_).first;
 }
 
 void LocalModel::confine(double radius) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "search/hybrid/curvature.hpp"
@@ -14,13 +15,15 @@ class LocalModel {
  public:
   explicit LocalModel(Probes& probes) : probes_(probes) {}
 
-  void set_axes(std::vector<Axis> axes);
+  void set_axes(std::span<const Axis> axes);
   std::span<const Axis> axes() const { return axes_; }
   void forget_curvature() { has_curvature_ = has_slope_ = false; }
+  void borrow_curvature(const LocalModel& other);
 
   // Moves the model to `centre`, learning curvature from the move if remember_slope() came first.
   Task<bool> build(const Design& centre, double difference_step, bool central);
   void remember_slope(std::span<const double> multipliers);
+  void forget_slope() { has_slope_ = false; }
 
   // Limits steps to the bounds and to a trust region.
   void confine(double radius);
@@ -35,11 +38,16 @@ class LocalModel {
   // How much the objective can change over a whole axis.
   double objective_scale() const { return objective_scale_; }
   double rise(std::span<const double> step) const { return curvature_.rise(step); }
+  // The least and greatest change of a response within the trust region.
+  std::pair<double, double> extremes(std::size_t response) const;
+  // The least change of a weighted sum of the responses within the trust region.
+  double least_change(std::span<const double> weights);
   std::span<const double> lower() const { return lower_; }
   std::span<const double> upper() const { return upper_; }
 
  private:
-  void lagrangian_slope(std::vector<double>& slope) const;
+  void weigh_slopes(std::span<const double> weights, std::vector<double>& slope) const;
+  std::pair<double, double> extremes_of(std::span<const double> slope) const;
 
   Probes& probes_;
   std::vector<Axis> axes_;

@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "search/hybrid/tune.hpp"
+
 namespace apm::hybrid {
 
 // Dense models grow with the cube of their size, so a large problem is refined a part at a time.
@@ -29,15 +31,32 @@ Task<Ending> Refinement::run(Design start, bool prefer_log) {
     design_ = probes_[0];
     if (!design_.evaluated()) co_return Ending::stalled;
   }
-  std::vector<Axis> axes;
+  std::vector<Axis> reals, finely_spaced;
+  std::vector<std::size_t> discrete;
   for (const std::size_t i : pick_variables()) {
-    if (!context_.space[i].discrete()) axes.emplace_back(context_.space[i], i, prefer_log);
+    const Variable& variable = context_.space[i];
+    if (!(variable.discrete() ? options_.discrete_refinement : options_.continuous_refinement)) continue;
+    variable.discrete() ? discrete.push_back(i) : void(reals.emplace_back(variable, i, prefer_log));
+    if (!variable.discrete() || (variable.ordered() && variable.range() >= TUNE(fine, 200))) {
+      finely_spaced.emplace_back(variable, i, prefer_log);
+    }
   }
-  if (axes.empty() || !options_.continuous_refinement) co_return Ending::stalled;
-  model_.set_axes(axes);
   const Design& record = context_.record;
   const bool has_rival = record.feasible() && record.genes != design_.genes;
-  co_return co_await descent_.run(design_, {has_rival ? record.objective() : infinity});
+  const Goal goal{has_rival ? record.objective() : infinity};
+
+  // A fine grid is first treated as if it were continuous.
+  double radius = TUNE(wr0, 0.5);
+  if (finely_spaced.size() > reals.size()) {
+    model_.set_axes(finely_spaced);
+    co_await descent_.run(design_, goal);
+    if (finely_spaced.size() == reals.size() + discrete.size()) radius = 0;
+  }
+  model_.set_axes(reals);
+  Ending ending = Ending::stalled;
+  if (!discrete.empty()) ending = co_await walk_.run(design_, discrete, radius, goal.to_beat);
+  if (!reals.empty()) ending = co_await descent_.run(design_, goal);
+  co_return ending;
 }
 
 }  // namespace apm::hybrid

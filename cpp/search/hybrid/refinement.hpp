@@ -5,6 +5,7 @@
 
 #include "search/hybrid/descent.hpp"
 #include "search/hybrid/hybrid.hpp"
+#include "search/hybrid/lattice_walk.hpp"
 
 namespace apm::hybrid {
 
@@ -12,7 +13,7 @@ namespace apm::hybrid {
 class Refinement {
  public:
   Refinement(Context& context, const Options& options)
-      : context_(context), options_(options), model_(probes_), descent_(context, probes_, model_) {}
+      : context_(context), options_(options), model_(probes_), descent_(context, probes_, model_), walk_(context, probes_, descent_, model_) {}
 
   // `start` need not be evaluated yet.
   Task<Ending> run(Design start, bool prefer_log);
@@ -27,6 +28,7 @@ class Refinement {
   Probes probes_;
   LocalModel model_;
   Descent descent_;
+  LatticeWalk walk_;
   Design design_;
 };
 

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "search/hybrid/descent.hpp"
+#include "search/hybrid/level_search.hpp"
+
+namespace apm::hybrid {
+
+// Local search over the discrete variables. It tables their effects, tries the choices that the
+// table predicts to be better, and solves for the real variables again after each.
+class LatticeWalk {
+ public:
+  LatticeWalk(Context& context, Probes& probes, Descent& descent, LocalModel& descent_model)
+      : context_(context),
+        probes_(probes),
+        descent_(descent),
+        descent_model_(descent_model),
+        model_(probes),
+        table_(context, probes),
+        search_(table_, model_, prices_) {}
+
+  // The real variables are the axes of the descent's model. `radius` is the first trust region.
+  Task<Ending> run(Design& design, std::span<const std::size_t> variables, double radius,
+                   double to_beat);
+
+ private:
+  Task<bool> build_models(std::span<const std::size_t> variables, double radius);
+  Task<bool> try_choices(Design& design, int patience);
+  Task<bool> try_choice(Design& design);
+  void learn_from(const Design& trial);
+  bool improves(const Design& trial, const Design& design) const;
+  bool mixed() const { return !model_.axes().empty(); }
+
+  Context& context_;
+  Probes& probes_;
+  Descent& descent_;
+  LocalModel& descent_model_;
+  LocalModel model_;  // stays at the centre while descents move theirs
+  LevelTable table_;
+  LevelPrices prices_;
+  LevelSearch search_;
+  Design centre_, trial_;
+  std::vector<double> residuals_, step_;
+};
+
+}  // namespace apm::hybrid

@@ -1,0 +1,165 @@
+#include "search/hybrid/level_table.hpp"
+
+#include <algorithm>
+
+#include "search/hybrid/tune.hpp"
+
+namespace apm::hybrid {
+namespace {
+
+constexpr std::size_t most_options = 24;
+
+// The curve through zero and two measured points. Where it flattens it is a hyperbola, which is
+// exact for a reciprocal; where it steepens or turns, a parabola, which has no pole.
+double extend(double x, double x1, double y1, double x2, double y2) {
+  const double slope1 = y1 / x1, slope2 = y2 / x2, along = (x - x1) / (x2 - x1);
+  const double parabola = slope1 + along * (slope2 - slope1);
+  if (!(slope1 * slope2 > 0)) return x * parabola;
+  const double flatness = 1 + along * (slope1 / slope2 - 1);
+  const double steepest = TUNE(steep, 3) * std::abs(parabola);
+  return x * (flatness * steepest > std::abs(slope1) || std::abs(parabola) < std::abs(slope1)
+                  ? slope1 / std::max(flatness, 0.1)
+                  : TUNE(steep, 3) * parabola);
+}
+
+}  // namespace
+
+void LevelTable::add_probe(const Design& centre, std::size_t variable, double gene) {
+  probes_.add(centre.genes)[variable] = gene;
+  probed_variables_.push_back(variable);
+}
+
+void LevelTable::plan_ordered(const Design& centre, std::size_t variable, double radius) {
+  const Variable& kind = context_.space[variable];
+  const double here = centre.genes[variable];
+  const double reach = std::max(TUNE(reach, 3), std::round(radius * kind.range()));
+  const double stride = std::max(1.0, std::round(reach / TUNE(stride, 4)));
+  coarse_ = coarse_ || stride > 1;
+
+  const std::size_t before = probes_.size();
+  for (const double side : {1.0, -1.0}) {
+    const double room = side > 0 ? kind.high() - here : here - kind.low();
+    if (room == 0) continue;
+    add_probe(centre, variable, here + side * std::min(stride, room));
+    // Every value nearby, and fewer with distance.
+    const double farthest = std::min(reach, room);
+    for (double offset = std::ceil(stride / 8); offset < farthest;) {
+      genes_.push_back(here + side * offset);
+      offset = std::max(offset + 1, std::round(offset * 1.4));
+    }
+    genes_.push_back(here + side * farthest);
+  }
+  // At a bound, the second point of the curve lies on the same side.
+  if (probes_.size() == before + 1 && kind.range() > stride && stride >= TUNE(second, 2)) {
+    add_probe(centre, variable, kind.snap(here + (here == kind.low() ? 2 : -2) * stride));
+  }
+}
+
+void LevelTable::plan_unordered(const Design& centre, std::size_t variable, double radius) {
+  const Variable& kind = context_.space[variable];
+  const auto offer = [&, first = columns_.back().first](double gene) {
+    if (std::find(genes_.begin() + first, genes_.end(), gene) != genes_.end()) return;
+    genes_.push_back(gene);
+    add_probe(centre, variable, gene);
+  };
+  const double here = centre.genes[variable];
+  if (kind.kind() == Variable::Kind::catalogue) {
+    const double reach = std::round(radius * kind.range());
+    const bool far = reach > Variable::most_similar;
+    coarse_ = coarse_ || far;
+    const auto similar = kind.similar_rows(here);
+    for (const double row : similar.first(far ? 2 : similar.size())) offer(row);
+    for (double offset = reach; far && offset > reach / 10; offset /= 3) {
+      for (const double side : {1.0, -1.0}) offer(kind.snap(here + side * offset));
+    }
+  } else if (kind.range() <= most_options) {
+    for (double option = kind.low(); option <= kind.high(); ++option) offer(option);
+  } else {
+    for (std::size_t k = 0; k < most_options; ++k) offer(kind.sample(context_.random));
+  }
+}
+
+Task<bool> LevelTable::build(const Design& centre, std::span<const std::size_t> variables,
+                             double radius) {
+  probes_.clear();
+  probed_variables_.clear();
+  columns_.clear();
+  genes_.clear();
+  coarse_ = false;
+  for (const std::size_t variable : variables) {
+    columns_.push_back({variable, genes_.size(), 0});
+    genes_.push_back(centre.genes[variable]);
+    context_.space[variable].ordered() ? plan_ordered(centre, variable, radius)
+                                       : plan_unordered(centre, variable, radius);
+    columns_.back().end = genes_.size();
+  }
+  co_await probes_.evaluated();
+
+  effects_.reset(genes_.size(), centre.responses.size());
+  errors_.resize(centre.responses.size(), TUNE(err0, 0.05));
+  best_probe_ = centre;
+  std::vector<Design*> measured;
+  std::size_t probe = 0;
+  for (const Column& column : columns_) {
+    measured.clear();
+    for (; probe < probes_.size() && probed_variables_[probe] == column.variable; ++probe) {
+      if (probes_[probe].evaluated()) measured.push_back(&probes_[probe]);
+      if (probes_[probe].beats(best_probe_)) best_probe_ = probes_[probe];
+    }
+    fill_column(centre, column, measured);
+  }
+  co_return std::ranges::all_of(effects_.cells(), [](double e) { return std::abs(e) < 1e140; });
+}
+
+void LevelTable::fill_column(const Design& centre, const Column& column,
+                             std::span<Design*> measured) {
+  const Variable& kind = context_.space[column.variable];
+  const double here = genes_[column.first];
+  const auto gene_of = [&](const Design* design) { return design->genes[column.variable]; };
+  const auto offset = [&](double gene) { return kind.value(gene) - kind.value(here); };
+
+  for (std::size_t level = column.first + 1; level < column.end; ++level) {
+    const auto effects = effects_[level];
+    const auto exact = std::ranges::find(measured, genes_[level], gene_of);
+    if (exact != measured.end()) {
+      std::ranges::copy((*exact)->responses, effects.begin());
+      add_scaled(effects, -1, centre.responses);
+    } else if (kind.ordered() && !measured.empty()) {
+      const Design &a = *measured.front(), &b = *measured.back();
+      const double x = offset(genes_[level]), xa = offset(gene_of(&a)), xb = offset(gene_of(&b));
+      for (std::size_t j = 0; j < effects.size(); ++j) {
+        const double ya = a.responses[j] - centre.responses[j];
+        const double yb = b.responses[j] - centre.responses[j];
+        effects[j] = &a == &b ? ya * x / xa : extend(x, xa, ya, xb, yb);
+      }
+    } else {
+      genes_[level] = here;  // nothing is known, so the level is no move
+    }
+  }
+}
+
+void LevelTable::correct(std::span<const std::size_t> levels, std::span<const double> residuals) {
+  for (std::size_t j = 0; j < residuals.size(); ++j) {
+    double total = 0;
+    for (const std::size_t level : levels) total += std::abs(effects_[level][j]);
+    if (!(total > 0 && std::abs(residuals[j]) < 1e140)) continue;
+    errors_[j] += TUNE(errrate, 0.3) * (std::min(std::abs(residuals[j]) / total, 0.5) - errors_[j]);
+
+    for (std::size_t c = 0; c < columns_.size(); ++c) {
+      const Column& column = columns_[c];
+      const double share = TUNE(broyden, 1) * residuals[j] * std::abs(effects_[levels[c]][j]) / total;
+      if (share == 0) continue;
+      if (!context_.space[column.variable].ordered()) {
+        effects_[levels[c]][j] += share;
+        continue;
+      }
+      const double here = genes_[column.first], per_index = 1 / (genes_[levels[c]] - here);
+      for (std::size_t level = column.first + 1; level < column.end; ++level) {
+        const double along = std::clamp((genes_[level] - here) * per_index, 0.0, 1.5);
+        effects_[level][j] += share * along * (TUNE(square, 1) ? along : 1);
+      }
+    }
+  }
+}
+
+}  // namespace apm::hybrid
