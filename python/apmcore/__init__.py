@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from ._define.compiled import compiled
     from ._define.constraints import at_least, at_most, between, equal_to
     from ._define.evaluation import Evaluation
     from ._define.problem import Problem
@@ -14,7 +15,7 @@ if TYPE_CHECKING:
     from ._solve.optimizer import Optimizer
     from ._solve.paper_methods import RCSS
     from ._solve.result import Result
-    from ._solve.solve import solve
+    from ._solve.solve import InfeasibleWarning, solve
     from ._study.runner import study
     from ._study.study import Study
     from ._truss.truss import Truss
@@ -28,6 +29,7 @@ __all__ = [
     "Discrete",
     "Evaluation",
     "Hybrid",
+    "InfeasibleWarning",
     "Integer",
     "Optimizer",
     "Problem",
@@ -38,6 +40,7 @@ __all__ = [
     "at_least",
     "at_most",
     "between",
+    "compiled",
     "equal_to",
     "get_problem",
     "list_problems",
@@ -49,6 +52,7 @@ __all__ = [
 
 # Each name is imported on first use, which keeps `import apmcore` quick.
 _HOMES = {
+    "_define.compiled": ("compiled",),
     "_define.constraints": ("at_least", "at_most", "between", "equal_to"),
     "_define.evaluation": ("Evaluation",),
     "_define.problem": ("Problem",),
@@ -59,7 +63,7 @@ _HOMES = {
     "_solve.optimizer": ("Optimizer",),
     "_solve.paper_methods": ("RCSS",),
     "_solve.result": ("Result",),
-    "_solve.solve": ("solve",),
+    "_solve.solve": ("solve", "InfeasibleWarning"),
     "_study.runner": ("study",),
     "_study.study": ("Study",),
     "_truss.truss": ("Truss",),

@@ -1,1 +1,28 @@
-__all__: list[str] = []
+from collections.abc import Callable, Sequence
+from typing import Any, Literal
+
+from .model import Model
+from .run import Pause, Run
+
+__all__ = ["Caller", "ReturnPart", "ReturnReader", "advance_callback", "compiled_model"]
+
+class Caller:
+    def __init__(
+        self, function: Callable[..., Any], keywords: tuple[str, ...], decoders: Sequence[object]
+    ) -> None: ...
+
+class ReturnPart:
+    def __init__(
+        self,
+        form: Literal["whole", "by_position", "by_name"],
+        keys: Sequence[str],
+        sizes: Sequence[int],
+    ) -> None: ...
+
+class ReturnReader:
+    def __init__(self, parts: Sequence[ReturnPart], allows_outputs: bool) -> None: ...
+
+def advance_callback(
+    run: Run, caller: Caller, reader: ReturnReader, fallback: object, pause: Pause
+) -> None: ...
+def compiled_model(address: int, variables: int, responses: int) -> Model: ...

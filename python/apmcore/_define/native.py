@@ -1,5 +1,6 @@
 """Functions that the core can call without Python."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
@@ -25,3 +26,10 @@ class NativeFunction:
         self, x: ArrayLike | None = None, /, **named: float
     ) -> tuple[float, NDArray[np.float64]]:
         return self.build().evaluate(list(named.values()) if x is None else x)
+
+
+class UnboundFunction(ABC):
+    """A compiled model that learns its number of variables from the Problem."""
+
+    @abstractmethod
+    def bind(self, variables: int) -> NativeFunction: ...

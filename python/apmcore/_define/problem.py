@@ -14,7 +14,7 @@ from .._checks import finite_number, flag, shown
 from .constraints import Declared, check_declared
 from .evaluation import ConstraintValues, Evaluation
 from .layout import Layout
-from .native import NativeFunction
+from .native import NativeFunction, UnboundFunction
 from .reading import Field, Reader, Reading
 from .space import Design, DesignSpace
 
@@ -37,7 +37,7 @@ class Problem:
         best_known: The best objective known, for tables and reports. No search sees it.
     """
 
-    function: Callable[..., Any] | None
+    function: Callable[..., Any] | UnboundFunction | None
     variables: Mapping[str, Any] | Sequence[Any]
     _: KW_ONLY
     constraints: Declared | None = None
@@ -63,6 +63,10 @@ class Problem:
         )
         if self.best_known is not None:
             vars(self).update(best_known=finite_number("best_known", self.best_known))
+        if isinstance(self.function, UnboundFunction):
+            vars(self).update(function=self.function.bind(len(space)))
+        if isinstance(self.function, NativeFunction):
+            self._check_native()
         _check_callable("function", self.function, space)
         _check_callable("precheck", self.precheck, space)
 
@@ -95,7 +99,7 @@ class Problem:
 
     def _call(self, values: NDArray[np.float64], *, precheck: bool = False) -> Any:
         function = self.precheck if precheck else self.function
-        assert function is not None
+        assert callable(function)
         return self._space.call(function, values)
 
     def _read(self, returned: Any, rows: int | None = None, *, precheck: bool = False) -> Reading:
@@ -115,6 +119,16 @@ class Problem:
         )
         return Layout(fields, self.constraints, names)
 
+    def _check_native(self) -> None:
+        if not self._space.direct:
+            raise TypeError(
+                "a compiled function receives only numbers: use Discrete, or an Integer index, "
+                "in place of Choice and Catalogue"
+            )
+        if self.vectorized:
+            raise ValueError("vectorized must be False for a compiled function, got True")
+        _ = self._native_layout  # refuses limits that do not match the responses
+
     @cached_property
     def _native_layout(self) -> Layout:
         """A native model states its number of responses, so no call is needed."""
@@ -125,6 +139,11 @@ class Problem:
 def _check_callable(what: str, function: Any, space: DesignSpace) -> None:
     if function is None:
         return
+    if hasattr(function, "argtypes") or hasattr(function, "native_name"):
+        raise TypeError(
+            f"{what} is a ctypes pointer or a Numba cfunc; as a Problem's function, wrap it in "
+            "apmcore.compiled(function, responses=...)"
+        )
     if not callable(function):
         raise TypeError(f"{what} must be callable, got {shown(function)}")
     if not inspect.isfunction(function):  # other callables may misreport their signature

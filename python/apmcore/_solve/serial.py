@@ -5,6 +5,7 @@ from collections.abc import Callable
 from .. import _core
 from .._define.native import NativeFunction
 from .._define.problem import Problem
+from .callback import CallbackLoop
 from .outcomes import evaluate
 from .result import Result
 from .session import Session
@@ -28,8 +29,10 @@ def solve_serially(
     with Session(problem, settings, cancelled) as session:
         if runs_natively(problem):
             _drive_native(session)
+        elif problem.vectorized:
+            _drive_vectorized(session)
         else:
-            _drive_batches(session, VECTORIZED_BATCH if problem.vectorized else 1)
+            _drive_callback(session)
         return session.result()
 
 
@@ -49,11 +52,25 @@ def _drive_native(session: Session) -> None:
         session.run.advance(model, _pause(session))
 
 
-def _drive_batches(session: Session, size: int) -> None:
-    # The first batch is one short, so a transposed return cannot hide in a square array.
-    count = max(size - 1, 1)
+def _step(session: Session, count: int) -> None:
+    slots, designs = session.ask(count)
+    for told in zip(slots, designs, evaluate(session.problem, designs), strict=True):
+        session.tell(*told)
+
+
+def _drive_callback(session: Session) -> None:
+    loop = None
     while session.poll():
-        slots, designs = session.ask(count)
-        for told in zip(slots, designs, evaluate(session.problem, designs), strict=True):
-            session.tell(*told)
-        count = size
+        if session.fields is None or session.problem.precheck is not None:
+            _step(session, 1)
+        else:
+            loop = loop or CallbackLoop(session)
+            loop.advance(_pause(session))
+
+
+def _drive_vectorized(session: Session) -> None:
+    # The first batch is one short, so that a transposed return cannot hide in a square array.
+    count = VECTORIZED_BATCH - 1
+    while session.poll():
+        _step(session, count)
+        count = VECTORIZED_BATCH
