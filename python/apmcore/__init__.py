@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from ._define.registry import get_problem, list_problems, register
     from ._define.variables import Catalogue, Choice, Discrete, Integer, Real
     from ._solve.hybrid import Hybrid
+    from ._solve.journal import JournalError
     from ._solve.minimize import minimize
     from ._solve.optimizer import Optimizer
     from ._solve.paper_methods import RCSS
@@ -31,6 +32,7 @@ __all__ = [
     "Hybrid",
     "InfeasibleWarning",
     "Integer",
+    "JournalError",
     "Optimizer",
     "Problem",
     "Real",
@@ -59,6 +61,7 @@ _HOMES = {
     "_define.registry": ("get_problem", "list_problems", "register"),
     "_define.variables": ("Catalogue", "Choice", "Discrete", "Integer", "Real"),
     "_solve.hybrid": ("Hybrid",),
+    "_solve.journal": ("JournalError",),
     "_solve.minimize": ("minimize",),
     "_solve.optimizer": ("Optimizer",),
     "_solve.paper_methods": ("RCSS",),

@@ -10,7 +10,7 @@ from ..._checks import shown, whole_number
 from .executor import ExecutorPool, is_dask_client
 from .pool import Function, InlinePool, Lost, Pool, Task, call
 
-__all__ = ["Lost", "Pool", "Task", "check_workers", "open_pool", "spread"]
+__all__ = ["POLL_SECONDS", "Lost", "Pool", "Task", "check_workers", "open_pool", "spread"]
 
 MOST_LOCAL_WORKERS = 1024
 MOST_SLOTS = 100_000

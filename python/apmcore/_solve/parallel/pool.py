@@ -18,10 +18,11 @@ class Lost:
     """Stands for the value of a task that raised, timed out or kept killing its worker."""
 
     reason: str
+    seconds: float = 0.0  # how long it ran, where that is known
 
     @classmethod
     def timed_out(cls, timeout: float) -> "Lost":
-        return cls(f"The evaluation did not finish within timeout={timeout:g} seconds.")
+        return cls(f"The evaluation did not finish within timeout={timeout:g} seconds.", timeout)
 
 
 @dataclass
