@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from ._define.problem import Problem
     from ._define.registry import get_problem, list_problems, register
     from ._define.variables import Catalogue, Choice, Discrete, Integer, Real
+    from ._report.report import write_report
     from ._solve.hybrid import Hybrid
     from ._solve.journal import JournalError
     from ._solve.minimize import minimize
@@ -50,6 +51,7 @@ __all__ = [
     "register",
     "solve",
     "study",
+    "write_report",
 ]
 
 # Each name is imported on first use, which keeps `import apmcore` quick.
@@ -60,6 +62,7 @@ _HOMES = {
     "_define.problem": ("Problem",),
     "_define.registry": ("get_problem", "list_problems", "register"),
     "_define.variables": ("Catalogue", "Choice", "Discrete", "Integer", "Real"),
+    "_report.report": ("write_report",),
     "_solve.hybrid": ("Hybrid",),
     "_solve.journal": ("JournalError",),
     "_solve.minimize": ("minimize",),

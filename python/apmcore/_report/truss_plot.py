@@ -1,0 +1,99 @@
+"""A truss drawn with width by area and colour by stress ratio."""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .._truss.truss import Truss
+from .axes import GREY, Axes, literal, prepared
+
+_MOST_NAMED_NODES = 30
+_WIDEST_MEMBER = 8.0
+_NARROWEST_MEMBER = 0.7
+
+
+def truss(truss: Truss, areas: ArrayLike, *, ax: Axes | None = None) -> Axes:
+    """The members, with width in proportion to area and colour by the share of the limit used.
+
+    Triangles mark supports and arrows the directions of loads. On flat axes, a spatial truss is
+    seen from above a corner, with z upwards.
+    """
+    from matplotlib import colormaps
+    from matplotlib.collections import LineCollection
+    from mpl_toolkits.mplot3d.art3d import Line3DCollection  # type: ignore[import-untyped]
+
+    if not isinstance(truss, Truss):
+        raise TypeError(f"truss must be a Truss, got a {type(truss).__name__}")
+    analysis = truss.analyze(areas)
+    ax = prepared(ax)
+    solid = ax.name == "3d"
+    view = _view(truss.coordinates.shape[1], solid)
+    points = truss.coordinates @ view
+
+    widest = np.clip(50 / np.sqrt(len(analysis.areas)), 2, _WIDEST_MEMBER)
+    members = (Line3DCollection if solid else LineCollection)(
+        list(points[truss.member_nodes]),
+        linewidths=np.maximum(widest * analysis.areas / analysis.areas.max(), _NARROWEST_MEMBER),
+        array=analysis.utilization,
+        cmap=colormaps["viridis_r"].with_extremes(over="red"),
+        capstyle="round",
+    )
+    members.set_clim(0, 1 + 1e-9)
+    ax.add_collection(members)
+    overloaded = analysis.utilization.max() > 1 + 1e-9
+    ax.figure.colorbar(
+        members,
+        ax=ax,
+        label="Stress ratio (1 is the limit)",
+        shrink=0.8,
+        extend="max" if overloaded else "neither",
+    )
+
+    supports = points[truss.fixed.any(axis=1)]
+    ax.plot(*supports.T, "^", color="black", markersize=10, zorder=3)
+    named = len(points) <= _MOST_NAMED_NODES
+    ax.plot(*points.T, "o", color="white", mec="black", markersize=4 if named else 0, zorder=4)
+    if not solid:
+        _draw_loads(ax, points, truss.loads @ view)
+        if named:
+            _name_nodes(ax, points, truss.node_names)
+        ax.set_axis_off()
+    ax.margins(0.12)
+    ax.set_aspect("equal")
+    return ax
+
+
+def _view(dimensions: int, solid: bool) -> NDArray[np.float64]:
+    """The matrix that takes a node's coordinates to those of the axes."""
+    if solid or dimensions == 2:
+        return np.eye(dimensions, 3 if solid else 2)
+    turn, tilt = np.radians([28, 18])
+    across = [np.cos(turn), np.sin(turn), 0]
+    upward = [-np.sin(turn) * np.sin(tilt), np.cos(turn) * np.sin(tilt), np.cos(tilt)]
+    return np.column_stack([across, upward])
+
+
+def _draw_loads(ax: Axes, points: NDArray[np.float64], loads: NDArray[np.float64]) -> None:
+    sizes = np.linalg.norm(loads, axis=-1)
+    cases, nodes = np.nonzero(sizes)
+    reach = (0.1 if len(nodes) <= _MOST_NAMED_NODES else 0.04) * np.ptp(points, axis=0).max()
+    arrows = reach * loads[cases, nodes] / sizes[cases, nodes, None]
+    ax.quiver(
+        *points[nodes].T,
+        *arrows.T,
+        angles="xy",
+        scale_units="xy",
+        scale=1,
+        units="inches",
+        width=0.018,
+        color=GREY,
+        zorder=3,
+    )
+    ax.update_datalim(points[nodes] + arrows)
+
+
+def _name_nodes(ax: Axes, points: NDArray[np.float64], names: tuple[str, ...]) -> None:
+    backing = {"facecolor": "white", "alpha": 0.8, "linewidth": 0, "pad": 1}
+    for name, (x, y) in zip(names, points, strict=True):
+        ax.annotate(
+            literal(name), (x, y), (6, 7), textcoords="offset points", size="small", bbox=backing
+        )

@@ -1,0 +1,1 @@
+"""Many independent runs: running them, their statistics, their tables and their file."""
