@@ -34,7 +34,7 @@ class Limit:
 Declared = Limit | Mapping[str, Limit] | Sequence[Limit]
 
 
-def _limit(call: str, lower: Any, upper: Any, tolerance: Any = 0.0) -> Limit:
+def checked_limit(call: str, lower: Any, upper: Any, tolerance: Any = 0.0) -> Limit:
     sides = [real_array(f"the limit of {call}", side) for side in (lower, upper, tolerance)]
     low, high, tol = sides
     try:
@@ -52,22 +52,22 @@ def _limit(call: str, lower: Any, upper: Any, tolerance: Any = 0.0) -> Limit:
 
 def at_most(value: ArrayLike) -> Limit:
     """The response must not exceed `value`."""
-    return _limit(f"at_most({shown(value)})", -math.inf, value)
+    return checked_limit(f"at_most({shown(value)})", -math.inf, value)
 
 
 def at_least(value: ArrayLike) -> Limit:
     """The response must not fall below `value`."""
-    return _limit(f"at_least({shown(value)})", value, math.inf)
+    return checked_limit(f"at_least({shown(value)})", value, math.inf)
 
 
 def between(low: ArrayLike, high: ArrayLike) -> Limit:
     """The response must lie from `low` to `high`, both included."""
-    return _limit(f"between({shown(low)}, {shown(high)})", low, high)
+    return checked_limit(f"between({shown(low)}, {shown(high)})", low, high)
 
 
 def equal_to(value: ArrayLike, tol: ArrayLike = EQUALITY_TOLERANCE) -> Limit:
     """The response must be within `tol` of `value`, in the response's own units."""
-    return _limit(f"equal_to({shown(value)})", value, value, tol)
+    return checked_limit(f"equal_to({shown(value)})", value, value, tol)
 
 
 def check_declared(constraints: Any) -> Limit | dict[str, Limit] | tuple[Limit, ...] | None:

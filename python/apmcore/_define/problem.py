@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._checks import finite_number, flag, shown
+from .adapters import pygmo_arguments, pymoo_arguments
 from .constraints import Declared, check_declared
 from .evaluation import ConstraintValues, Evaluation
 from .layout import Layout
@@ -74,6 +75,16 @@ class Problem:
         label = "" if self.name is None else f" {self.name!r}"
         goal = "maximise" if self.maximize else "minimise"
         return f"<Problem{label}: {goal} over {shown(list(self._space.names))}>"
+
+    @classmethod
+    def from_pymoo(cls, problem: Any) -> "Problem":
+        """Wraps a single-objective pymoo problem. Mixed variables give the mapping form."""
+        return cls(**pymoo_arguments(problem))
+
+    @classmethod
+    def from_pygmo(cls, problem: Any) -> "Problem":
+        """Wraps a single-objective `pygmo.problem`, or anything that one can be made from."""
+        return cls(**pygmo_arguments(problem))
 
     def evaluate(self, x: Design) -> Evaluation:
         """Calls the function on one design, given by name or in order.

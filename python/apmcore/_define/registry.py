@@ -22,10 +22,7 @@ _registered: dict[str, Problem | Factory] = {}
 def _builtins() -> dict[str, Factory]:
     found: dict[str, Factory] = {}
     for home in _BUILTIN_HOMES:
-        try:
-            found |= import_module(home).BUILTINS
-        except ModuleNotFoundError:
-            continue
+        found |= import_module(home).BUILTINS
     return found
 
 

@@ -10,7 +10,7 @@ from .._define.registry import resolve_problem
 from .methods import DEFAULT_METHOD, Method
 from .result import Result
 from .serial import solve_serially
-from .settings import check_settings
+from .settings import Settings, check_settings
 
 if TYPE_CHECKING:
     from numpy.random import Generator
@@ -78,23 +78,35 @@ def solve(
         progress=progress,
         on_error=on_error,
     )
-    one_worker = type(workers) is int and workers == 1
-    if one_worker and all(each is None for each in (executor, batch_size, timeout, journal)):
-        result = solve_serially(problem, settings)
-    else:
-        from .driven import solve_driven
-
-        result = solve_driven(
-            problem,
-            settings,
-            workers=workers,
-            executor=executor,
-            batch_size=batch_size,
-            timeout=timeout,
-            journal=journal,
-        )
+    result = drive(problem, settings, workers, executor, batch_size, timeout, journal)
     warn_if_infeasible(result)
     return result
+
+
+def drive(
+    problem: Problem,
+    settings: Settings,
+    workers: int = 1,
+    executor: Any = None,
+    batch_size: int | None = None,
+    timeout: float | None = None,
+    journal: str | os.PathLike[str] | None = None,
+) -> Result:
+    """Picks the driver that the arguments call for."""
+    one_worker = type(workers) is int and workers == 1
+    if one_worker and all(each is None for each in (executor, batch_size, timeout, journal)):
+        return solve_serially(problem, settings)
+    from .driven import solve_driven
+
+    return solve_driven(
+        problem,
+        settings,
+        workers=workers,
+        executor=executor,
+        batch_size=batch_size,
+        timeout=timeout,
+        journal=journal,
+    )
 
 
 def warn_if_infeasible(result: Result) -> None:
