@@ -46,11 +46,7 @@ Stop Run::stop() const {
   return evaluations_ >= settings_.max_evaluations ? Stop::max_evaluations : Stop::running;
 }
 
-std::optional<Run::Slot> Run::ask() {
-  if (early_stop_ != Stop::running || evaluations_ + outstanding() >= settings_.max_evaluations ||
-      (checklist_ && checklist_->complete())) {
-    return std::nullopt;
-  }
+Run::Slot Run::propose() {
   const Slot slot = vacant_slot();
   Trial& trial = trials_[slot];
   if (!suggestions_.empty() && take_suggestion(trial)) return open(slot);
@@ -162,8 +158,10 @@ bool Run::reject(Slot slot, std::span<const double> cheap_constraints) {
 
 bool Run::improves(const Outcome& outcome) const {
   if (outcome.status != incumbent_.status) return outcome.status < incumbent_.status;
-  if (outcome.violation != incumbent_.violation) return outcome.violation < incumbent_.violation;
-  return outcome.objective < sign_ * incumbent_.objective || incumbent_.values.empty();
+  // One branch on the whole, which is rarely true; branches on its parts would be unpredictable.
+  const bool cheaper = outcome.objective < sign_ * incumbent_.objective;
+  return (outcome.violation < incumbent_.violation) |
+         ((outcome.violation == incumbent_.violation) & (cheaper | incumbent_.values.empty()));
 }
 
 bool Run::close(Slot slot, const Outcome& outcome, std::span<const double> responses) {

@@ -43,7 +43,14 @@ class Run {
   void suggest(std::span<const double> values);
 
   // Nothing once the run has stopped, or while outstanding designs hold the rest of the budget.
-  std::optional<Slot> ask();
+  // Inline, because an optional returned through memory stalls the serial loop.
+  std::optional<Slot> ask() {
+    const bool spent = evaluations_ + outstanding() >= settings_.max_evaluations;
+    if (spent || early_stop_ != Stop::running || (checklist_ && checklist_->complete())) {
+      return std::nullopt;
+    }
+    return propose();
+  }
   std::span<const double> values(Slot slot) const { return trials_[slot].values; }
   bool outstanding(Slot slot) const { return slot < trials_.size() && trials_[slot].outstanding; }
 
@@ -77,6 +84,7 @@ class Run {
     std::vector<Ticket> repeats;  // proposals of the same design while this one was outstanding
   };
 
+  Slot propose();
   Slot vacant_slot();
   Slot open(Slot slot);
   void check_size(std::span<const double> values) const;

@@ -15,6 +15,9 @@ class Space {
  public:
   explicit Space(std::vector<Variable> variables) : variables_(std::move(variables)) {
     if (variables_.empty()) throw std::invalid_argument("a space needs at least one variable");
+    for (std::size_t i = 0; i < size(); ++i) {
+      if (variables_[i].coded()) coded_.push_back(i);
+    }
   }
 
   std::size_t size() const { return variables_.size(); }
@@ -38,7 +41,8 @@ class Space {
   }
 
   void decode(std::span<const double> genes, std::span<double> values) const {
-    for (std::size_t i = 0; i < size(); ++i) values[i] = variables_[i].value(genes[i]);
+    std::ranges::copy(genes, values.begin());
+    for (const std::size_t i : coded_) values[i] = variables_[i].value(genes[i]);
   }
 
   void encode(std::span<const double> values, std::span<double> genes) const {
@@ -47,6 +51,7 @@ class Space {
 
  private:
   std::vector<Variable> variables_;
+  std::vector<std::size_t> coded_;
 };
 
 }  // namespace apm

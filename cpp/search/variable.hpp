@@ -37,6 +37,8 @@ class Variable {
   bool discrete() const { return kind_ != Kind::real; }
   // Whether a gene between two others stands for a value between theirs.
   bool ordered() const { return kind_ != Kind::choice && kind_ != Kind::catalogue; }
+  // Whether a value can differ from its gene.
+  bool coded() const { return log_ || kind_ == Kind::grid || kind_ == Kind::table; }
   bool logarithmic() const { return log_; }
   bool fixed() const { return low_ == high_; }
   double low() const { return low_; }
