@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from ._solve.journal import JournalError
     from ._solve.minimize import minimize
     from ._solve.optimizer import Optimizer
-    from ._solve.paper_methods import RCSS
+    from ._solve.paper_methods import APMBC, RCSS, StochasticRanking
     from ._solve.result import Result
     from ._solve.solve import InfeasibleWarning, solve
     from ._study.runner import study
@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 __all__ = [
+    "APMBC",
     "RCSS",
     "Catalogue",
     "Choice",
@@ -38,6 +39,7 @@ __all__ = [
     "Problem",
     "Real",
     "Result",
+    "StochasticRanking",
     "Study",
     "Truss",
     "at_least",
@@ -67,7 +69,7 @@ _HOMES = {
     "_solve.journal": ("JournalError",),
     "_solve.minimize": ("minimize",),
     "_solve.optimizer": ("Optimizer",),
-    "_solve.paper_methods": ("RCSS",),
+    "_solve.paper_methods": ("APMBC", "RCSS", "StochasticRanking"),
     "_solve.result": ("Result",),
     "_solve.solve": ("solve", "InfeasibleWarning"),
     "_study.runner": ("study",),

@@ -4,19 +4,23 @@
 #include <cstddef>
 #include <span>
 
+#include "search/rcss/standing.hpp"
 #include "search/space.hpp"
 
 // Selection and variation as in section 4 of Lemonge et al. (2010). Each mutation takes a gene and
 // returns a valid one.
-namespace apm {
+namespace apm::paper {
 
-// Baker's linear ranking: rank 0 has `pressure` times the mean chance, the last 2 - pressure times.
-// That is a mixture of a uniform draw and the better of two different ranks.
-inline std::size_t linear_rank(Random& random, std::size_t count, double pressure) {
+// Baker's linear ranking: the best member has `pressure` times the mean chance, the worst
+// 2 - pressure times. That is exactly a mixture of a uniform draw and the better of two different
+// members, so no ranks are needed.
+template <class Better>
+std::size_t linear_ranking(Random& random, std::size_t count, double pressure, Better&& better) {
   const std::size_t first = random.below(count);
   if (!random.chance(pressure - 1)) return first;
-  const std::size_t other = random.below(count - 1);
-  return std::min(first, other);
+  std::size_t other = random.below(count - 1);
+  other += other >= first;
+  return select(better(other, first), other, first);
 }
 
 // What a small step means where the order of the genes means nothing.
@@ -30,7 +34,8 @@ inline double neighbour(Random& random, const Variable& variable, double gene) {
 inline double nonuniform_mutation(Random& random, const Variable& variable, double gene,
                                   double progress, double decay) {
   if (!variable.ordered()) return neighbour(random, variable, gene);
-  const double bound = random.chance(0.5) ? variable.low() : variable.high();
+  const double bounds[] = {variable.low(), variable.high()};
+  const double bound = bounds[random.below(2)];
   const double share = 1 - std::pow(random.uniform(), std::pow(1 - progress, decay));
   return variable.snap(gene + share * (bound - gene));
 }
@@ -39,11 +44,11 @@ inline double nonuniform_mutation(Random& random, const Variable& variable, doub
 inline double muhlenbein_mutation(Random& random, const Variable& variable, double gene,
                                   double reach) {
   if (!variable.ordered()) return neighbour(random, variable, gene);
-  double sum = 0;
-  for (int k = 0; k < 16; ++k) {
-    if (random.chance(1.0 / 16)) sum += 1.0 / (1 << k);
-  }
-  const double sign = random.chance(0.5) ? 1 : -1;
+  std::uint64_t bits = random.bits();
+  bits &= bits >> 32;
+  bits &= bits >> 16;  // each of the low 16 is now the product of four fair bits
+  const double sum = static_cast<int>(bits) * 0x1p-15;
+  const double sign = 2 * static_cast<int>(random.below(2)) - 1;
   return variable.snap(gene + sign * reach * sum * variable.range());
 }
 
@@ -57,14 +62,21 @@ inline void discrete_crossover(Random& random, std::span<const double* const> pa
 
 // Deb and Agrawal: the children's distance over the parents'.
 inline double sbx_spread(Random& random, double eta) {
+  if (eta == 2) {
+    // The cube root of a uniform number is distributed as the largest of three, which saves a pow.
+    const std::uint64_t bits = random.bits();
+    const auto third = [bits](int k) { return static_cast<int>(bits >> (21 * k) & 0x1fffff); };
+    const double root = (std::max(std::max(third(0), third(1)), third(2)) + 0.5) * 0x1p-21;
+    const double spreads[] = {root, 1 / root};
+    return spreads[bits >> 63];
+  }
   const double u = random.uniform();
   return std::pow(u <= 0.5 ? 2 * u : 1 / (2 - 2 * u), 1 / (eta + 1));
 }
 
 // Simulated binary crossover, with a spread of its own for every variable.
-inline void sbx_crossover(Random& random, const Space& space, double eta,
-                          std::span<const double> mother, std::span<const double> father,
-                          std::span<double> daughter, std::span<double> son) {
+inline void sbx_crossover(Random& random, const Space& space, double eta, const double* mother,
+                          const double* father, std::span<double> daughter, std::span<double> son) {
   for (std::size_t i = 0; i < space.size(); ++i) {
     const Variable& variable = space[i];
     // A spread of 1 passes both genes on unchanged, and -1 swaps them.
@@ -77,4 +89,4 @@ inline void sbx_crossover(Random& random, const Space& space, double eta,
   }
 }
 
-}  // namespace apm
+}  // namespace apm::paper

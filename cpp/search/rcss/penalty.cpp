@@ -4,28 +4,51 @@
 #include <cmath>
 #include <limits>
 
-namespace apm {
+namespace apm::paper {
+namespace {
 
-void raise_coefficients(double scale, std::span<const double> mean_violations,
-                        std::span<double> coefficients) {
-  constexpr double huge = std::numeric_limits<double>::max();
-  double largest = 0;
-  for (const double mean : mean_violations) largest = std::max(largest, std::min(mean, huge));
-  if (largest == 0) return;
+constexpr double huge = std::numeric_limits<double>::max();
 
-  // Dividing by the largest mean first keeps the squares from overflowing or vanishing.
-  const auto share = [&](double mean) { return std::min(mean, huge) / largest; };
-  double squares = 0;
-  for (const double mean : mean_violations) squares += share(mean) * share(mean);
-  const double unit = std::min(scale / largest, huge) / squares;
-  for (std::size_t j = 0; j < coefficients.size(); ++j) {
-    coefficients[j] = std::max(coefficients[j], unit * share(mean_violations[j]));
+}  // namespace
+
+Penalty::Penalty(std::span<const Constraint> constraints)
+    : coefficients_(constraints.size()), sums_(constraints.size()) {
+  for (const Constraint& constraint : constraints) {
+    mirrors_.push_back(constraint.equality ? -1 : 0);
+    tolerances_.push_back(constraint.equality ? constraint.tolerance : 0);
   }
 }
 
-double penalty_scale(double h, double largest_magnitude) {
-  if (h != 0) return std::abs(h);
-  return largest_magnitude > 0 ? largest_magnitude : 1;
+void Penalty::start_census() {
+  std::ranges::fill(sums_, 0);
+  counted_ = objective_sum_ = 0;
+  lowest_objective_ = infinity;
+  worst_objective_ = -infinity;
 }
 
-}  // namespace apm
+double Penalty::mean_objective() const {
+  if (counted_ == 0) return 0;
+  return std::clamp(objective_sum_ / counted_, lowest_objective_, worst_objective_);
+}
+
+void Penalty::raise(double h) {
+  double largest = 0;
+  for (const double sum : sums_) largest = std::max(largest, std::min(sum, huge));
+  if (largest == 0) return;
+
+  // h = 0 would switch the penalty off, so the largest |f| stands in, or else 1.
+  double scale = std::abs(h);
+  if (scale == 0) scale = std::max(-lowest_objective_, worst_objective_);
+  if (scale == 0) scale = 1;
+
+  // Dividing by the largest sum first keeps the squares from overflowing or vanishing.
+  const auto share = [&](double sum) { return std::min(sum, huge) / largest; };
+  double squares = 0;
+  for (const double sum : sums_) squares += share(sum) * share(sum);
+  const double unit = std::min(scale / largest * counted_, huge) / squares;
+  for (std::size_t j = 0; j < size(); ++j) {
+    coefficients_[j] = std::max(coefficients_[j], unit * share(sums_[j]));
+  }
+}
+
+}  // namespace apm::paper

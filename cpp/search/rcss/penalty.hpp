@@ -2,24 +2,64 @@
 
 #include <cstddef>
 #include <span>
+#include <vector>
 
-namespace apm {
+#include "search/outcome.hpp"
+#include "search/rcss/standing.hpp"
 
-// Equations 3 and 5 of Lemonge et al. (2010): k_j = scale <v_j> / sum <v_l>^2. Each coefficient is
-// raised to that value, never lowered. With no violation they stay as they are.
-void raise_coefficients(double scale, std::span<const double> mean_violations,
-                        std::span<double> coefficients);
+namespace apm::paper {
 
-// The scale of the coefficients is |h|. At h = 0 that would switch the penalty off, so the largest
-// |f| of the population stands in, or else 1.
-double penalty_scale(double h, double largest_magnitude);
+// The adaptive penalty of Lemonge et al. (2010): a coefficient per constraint, sized from a census
+// of the population.
+class Penalty {
+ public:
+  Penalty() = default;
+  explicit Penalty(std::span<const Constraint> constraints);
 
-// The sum of k_j v_j in equation 1.
-inline double weighted_violation(std::span<const double> coefficients,
-                                 std::span<const double> violations) {
-  double sum = 0;
-  for (std::size_t j = 0; j < violations.size(); ++j) sum += coefficients[j] * violations[j];
-  return sum;
-}
+  std::size_t size() const { return coefficients_.size(); }
+  std::span<const double> coefficients() const { return coefficients_; }
 
-}  // namespace apm
+  // The sum of k_j v_j in equation 1.
+  double of(std::span<const double> constraints) const {
+    double sum = 0;
+    for (std::size_t j = 0; j < size(); ++j) sum += coefficients_[j] * violation(j, constraints[j]);
+    return sum;
+  }
+
+  // Equation 1. An infeasible design goes just behind a feasible one of the same fitness.
+  Standing standing(const Outcome& outcome, double h) const {
+    if (outcome.status != Status::evaluated) return unevaluated_standing(outcome);
+    return select(outcome.feasible(), standing_of(outcome.objective),
+                  standing_of(h + of(outcome.constraints)) + 1);
+  }
+
+  void start_census();
+  // Designs that were not evaluated are left out.
+  void count(const Outcome& outcome) {
+    if (outcome.status != Status::evaluated) return;
+    ++counted_;
+    objective_sum_ += outcome.objective;
+    lowest_objective_ = std::min(lowest_objective_, outcome.objective);
+    worst_objective_ = std::max(worst_objective_, outcome.objective);
+    for (std::size_t j = 0; j < size(); ++j) sums_[j] += violation(j, outcome.constraints[j]);
+  }
+  // Both are finite, whatever was counted.
+  double worst_objective() const { return counted_ > 0 ? worst_objective_ : 0; }
+  double mean_objective() const;
+
+  // Equations 3 and 5: k_j = |h| <v_j> / sum <v_l>^2, where that is more than it was.
+  void raise(double h);
+  void forget() { std::ranges::fill(coefficients_, 0); }
+
+ private:
+  // Constraint::violation with no branch, so that the loops above are vectorised.
+  double violation(std::size_t j, double value) const {
+    return std::max(std::max(value, mirrors_[j] * value), tolerances_[j]) - tolerances_[j];
+  }
+
+  std::vector<double> mirrors_;  // -1 for an equality, else 0
+  std::vector<double> tolerances_, coefficients_, sums_;
+  double counted_ = 0, objective_sum_ = 0, lowest_objective_ = 0, worst_objective_ = 0;
+};
+
+}  // namespace apm::paper

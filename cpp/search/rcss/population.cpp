@@ -1,84 +1,94 @@
 #include "search/rcss/population.hpp"
 
 #include <algorithm>
+#include <bit>
 
-#include "search/rcss/penalty.hpp"
+namespace apm::paper {
+namespace {
 
-namespace apm {
-
-void Individual::assign(std::span<const double> design, const Outcome& outcome,
-                        std::span<const Constraint> constraints) {
-  genes.assign(design.begin(), design.end());
-  status = outcome.status;
-  objective = outcome.objective;
-  violation = outcome.violation;
-  violations.resize(status == Status::evaluated ? constraints.size() : 0);
-  for (std::size_t j = 0; j < violations.size(); ++j) {
-    violations[j] = constraints[j].violation(outcome.constraints[j]);
-  }
+// Only the high bits are well mixed. It is several times quicker than the gate's fingerprint.
+std::uint64_t quick_hash(std::span<const double> genes) {
+  std::uint64_t hash = 0;
+  for (const double gene : genes) hash = std::rotl(hash, 19) + std::bit_cast<std::uint64_t>(gene);
+  return (hash ^ (hash >> 32)) * 0x9e3779b97f4a7c15;
 }
 
-void Population::define(std::size_t constraints) {
-  coefficients_.assign(constraints, 0);
-  mean_violations_.resize(constraints);
+}  // namespace
+
+Population::Population(std::size_t capacity, std::size_t variables)
+    : capacity_(capacity),
+      variables_(variables),
+      buckets_(std::bit_ceil(8 * capacity), nobody),
+      bucket_shift_(64 - std::countr_zero(buckets_.size())),
+      tree_(2 * capacity) {}
+
+void Population::define(std::span<const Constraint> constraints) {
+  penalty_ = Penalty(constraints);
+  constraints_.resize(size() * penalty_.size());
 }
 
-void Population::add(const Individual& newcomer) {
-  ranking_.push_back({failed_standing, members_.size()});
-  members_.push_back(newcomer);
+void Population::add(std::span<const double> genes, const Outcome& outcome) {
+  members_.emplace_back();
+  genes_.resize(size() * variables_);
+  constraints_.resize(size() * penalty_.size());
+  store(size() - 1, genes, outcome, quick_hash(genes));
+}
+
+void Population::store(std::size_t member, std::span<const double> genes, const Outcome& outcome,
+                       std::uint64_t hash) {
+  members_[member] = {outcome.status, bucket(hash), outcome.objective, outcome.violation, hash};
+  bucket(hash) = static_cast<Index>(member);
+  std::ranges::copy(genes, genes_.begin() + member * variables_);
+  std::ranges::copy(outcome.constraints, constraints_.begin() + member * penalty_.size());
+}
+
+Outcome Population::outcome(std::size_t member) const {
+  const Member& own = members_[member];
+  return {own.status, own.objective,
+          std::span(constraints_).subspan(member * penalty_.size(), penalty_.size()),
+          own.violation};
 }
 
 void Population::update(double best_feasible) {
-  std::ranges::fill(mean_violations_, 0);
-  double evaluated = 0, worst = -infinity, magnitude = 0;
-  for (const Individual& member : members_) {
-    if (member.status != Status::evaluated) continue;
-    ++evaluated;
-    worst = std::max(worst, member.objective);
-    magnitude = std::max(magnitude, std::abs(member.objective));
-    for (std::size_t j = 0; j < member.violations.size(); ++j) {
-      mean_violations_[j] += member.violations[j];
+  penalty_.start_census();
+  for (std::size_t member = 0; member < size(); ++member) penalty_.count(outcome(member));
+  h_ = best_feasible < infinity ? best_feasible : penalty_.worst_objective();
+  penalty_.raise(h_);
+
+  for (std::size_t member = 0; member < size(); ++member) {
+    tree_[capacity_ + member] = {standing(outcome(member)), member};
+  }
+  for (std::size_t node = capacity_ - 1; node > 0; --node) {
+    tree_[node] = tree_[2 * node + (tree_[2 * node + 1].standing > tree_[2 * node].standing)];
+  }
+}
+
+bool Population::replace_worst(std::span<const double> genes, const Outcome& outcome,
+                               Standing standing) {
+  const std::uint64_t hash = quick_hash(genes);
+  for (Index other = bucket(hash); other != nobody; other = members_[other].next_in_bucket) {
+    if (members_[other].hash == hash &&
+        std::equal(genes.begin(), genes.end(), this->genes(other))) {
+      return false;
     }
   }
-  if (best_feasible < infinity) h_ = best_feasible;
-  if (evaluated > 0) {
-    if (best_feasible == infinity) h_ = worst;
-    for (double& sum : mean_violations_) sum /= evaluated;
-    raise_coefficients(penalty_scale(h_, magnitude), mean_violations_, coefficients_);
+
+  const std::size_t member = tree_[1].member;
+  Index* link = &bucket(members_[member].hash);
+  while (*link != member) link = &members_[*link].next_in_bucket;
+  *link = members_[member].next_in_bucket;
+  store(member, genes, outcome, hash);
+
+  Node worse{standing, member};
+  Node* const tree = tree_.data();
+  for (std::size_t node = capacity_ + member; node > 1; node /= 2) {
+    tree[node] = worse;
+    const Node rival = tree[node ^ 1];
+    worse.member = select(rival.standing > worse.standing, rival.member, worse.member);
+    worse.standing = std::max(rival.standing, worse.standing);
   }
-  for (Place& place : ranking_) place.standing = standing(members_[place.member]);
-  std::ranges::sort(ranking_);
-}
-
-double Population::fitness(const Individual& individual) const {
-  if (individual.feasible()) return individual.objective;
-  return h_ + weighted_violation(coefficients_, individual.violations);
-}
-
-Standing Population::standing(const Individual& individual) const {
-  if (individual.status != Status::evaluated) {
-    return unevaluated_standing(individual.status, individual.violation);
-  }
-  return evaluated_standing(fitness(individual), individual.feasible());
-}
-
-bool Population::unpunished(const Individual& individual) const {
-  return individual.status == Status::evaluated && !individual.feasible() &&
-         weighted_violation(coefficients_, individual.violations) == 0;
-}
-
-bool Population::offer(const Individual& offspring) {
-  const Standing own = standing(offspring);
-  if (own >= ranking_.back().standing) return false;
-  const auto equals = std::ranges::equal_range(ranking_, own, {}, &Place::standing);
-  for (const Place& place : equals) {
-    if (members_[place.member].genes == offspring.genes) return false;
-  }
-  const std::size_t vacated = ranking_.back().member;
-  members_[vacated] = offspring;
-  std::move_backward(equals.end(), ranking_.end() - 1, ranking_.end());
-  *equals.end() = {own, vacated};
+  tree[1] = worse;
   return true;
 }
 
-}  // namespace apm
+}  // namespace apm::paper

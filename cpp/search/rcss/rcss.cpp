@@ -6,11 +6,12 @@
 #include <utility>
 #include <vector>
 
+#include "search/rcss/kept_outcome.hpp"
 #include "search/rcss/operators.hpp"
 #include "search/rcss/population.hpp"
 #include "search/rcss/stall.hpp"
 
-namespace apm {
+namespace apm::paper {
 namespace {
 
 enum class Operator { random, nonuniform, muhlenbein, discrete_crossover, sbx };
@@ -25,8 +26,9 @@ class Rcss final : public Search {
       : space_(setup.space),
         options_(options),
         budget_(static_cast<double>(setup.budget)),
+        insertions_per_update_(options.update_ratio * static_cast<double>(options.population)),
         random_(setup.seed),
-        population_(options.population),
+        population_(options.population, space_.size()),
         stall_(options.population),
         parents_(options.crossover_parents),
         second_twin_(space_.size()) {
@@ -38,17 +40,14 @@ class Rcss final : public Search {
     if (movable_.empty()) movable_.push_back(0);
   }
 
-  void define(std::span<const Constraint> constraints) override {
-    constraints_.assign(constraints.begin(), constraints.end());
-    population_.define(constraints.size());
-  }
+  void define(std::span<const Constraint> constraints) override { population_.define(constraints); }
 
   Ticket ask(std::span<double> genes) override {
     if (second_twin_ticket_ != only_child) {
       std::ranges::copy(second_twin_, genes.begin());
       return std::exchange(second_twin_ticket_, only_child);
     }
-    if (!population_.full() || population_.standing(0) == failed_standing) {
+    if (!population_.full() || all_failed_) {
       space_.sample(random_, genes);  // 2
       return only_child;
     }
@@ -58,10 +57,14 @@ class Rcss final : public Search {
   void tell(Ticket ticket, std::span<const double> genes, const Outcome& outcome) override {
     stall_.observe(outcome);
     evaluations_ += outcome.status != Status::rejected;
-    offspring_.assign(genes, outcome, constraints_);
-    if (!population_.full()) return found(offspring_);
-    if (ticket < only_child && !keep_fitter_twin(ticket)) return;  // 17
-    compete(offspring_);
+    all_failed_ &= outcome.status == Status::failed;
+    if (!population_.full()) {
+      found(genes, outcome);
+    } else if (ticket < only_child) {
+      keep_fitter_twin(ticket, genes, outcome);  // 17
+    } else {
+      compete(genes, outcome, population_.standing(outcome));
+    }
   }
 
   bool converged() const override { return stall_.stalled(); }
@@ -70,7 +73,8 @@ class Rcss final : public Search {
  private:
   struct Twins {
     bool one_told = false;
-    Individual first;
+    KeptOutcome outcome;
+    std::vector<double> genes;
   };
 
   Operator select_operator() {
@@ -80,8 +84,12 @@ class Rcss final : public Search {
     return static_cast<Operator>(passed);
   }
 
-  std::span<const double> select_parent() {
-    return population_.genes(linear_rank(random_, population_.size(), options_.selection_pressure));
+  const double* select_parent() {
+    const auto better = [&](std::size_t one, std::size_t other) {
+      return population_.standing(one) < population_.standing(other);
+    };
+    return population_.genes(
+        linear_ranking(random_, options_.population, options_.selection_pressure, better));
   }
 
   Ticket breed(Operator chosen, std::span<double> child) {
@@ -91,12 +99,13 @@ class Rcss final : public Search {
       return second_twin_ticket_ = expect_twins();
     }
     if (chosen == Operator::discrete_crossover) {
-      for (const double*& parent : parents_) parent = select_parent().data();
+      for (const double*& parent : parents_) parent = select_parent();
       discrete_crossover(random_, parents_, child);
     } else {
-      std::ranges::copy(select_parent(), child.begin());
+      const double* parent = select_parent();
+      std::copy_n(parent, child.size(), child.begin());
       const std::size_t i = movable_[random_.below(movable_.size())];
-      child[i] = mutate(chosen, space_[i], child[i]);
+      child[i] = mutate(chosen, space_[i], parent[i]);
     }
     return only_child;
   }
@@ -106,7 +115,7 @@ class Rcss final : public Search {
     if (chosen == Operator::muhlenbein) {
       return muhlenbein_mutation(random_, variable, gene, options_.muhlenbein_range);
     }
-    const double progress = std::min(static_cast<double>(evaluations_) / budget_, 1.0);
+    const double progress = std::min(evaluations_ / budget_, 1.0);
     return nonuniform_mutation(random_, variable, gene, progress, options_.nonuniform_decay);
   }
 
@@ -120,37 +129,42 @@ class Rcss final : public Search {
     return ticket;
   }
 
-  // Holds back the twin told first. With the second, leaves the fitter of them as the offspring.
-  bool keep_fitter_twin(Ticket ticket) {
-    Twins& twins = twins_[ticket];
-    twins.one_told = !twins.one_told;
-    if (twins.one_told || population_.standing(twins.first) <= population_.standing(offspring_)) {
-      std::swap(twins.first, offspring_);
+  void keep_fitter_twin(Ticket ticket, std::span<const double> genes, const Outcome& outcome) {
+    Twins& first = twins_[ticket];
+    first.one_told = !first.one_told;
+    if (first.one_told) {
+      first.genes.assign(genes.begin(), genes.end());
+      first.outcome = outcome;
+      return;
     }
-    if (!twins.one_told) vacant_twins_.push_back(ticket);
-    return !twins.one_told;
+    vacant_twins_.push_back(ticket);
+    const Outcome held = first.outcome;
+    const Standing standings[] = {population_.standing(held), population_.standing(outcome)};
+    const bool second = standings[1] < standings[0];
+    compete(second ? genes : first.genes, second ? outcome : held, standings[second]);
   }
 
-  bool takes_the_lead(const Individual& individual) {
-    if (!(individual.objective < best_feasible_ && individual.feasible())) return false;
-    best_feasible_ = individual.objective;
+  bool takes_the_lead(const Outcome& outcome) {
+    if (!((outcome.objective < best_feasible_) & outcome.feasible())) return false;
+    best_feasible_ = outcome.objective;
     return true;
   }
 
-  void found(const Individual& founder) {
-    takes_the_lead(founder);
-    population_.add(founder);
+  void found(std::span<const double> genes, const Outcome& outcome) {
+    takes_the_lead(outcome);
+    population_.add(genes, outcome);
     if (population_.full()) update_penalties();  // 4-11
   }
 
-  void compete(const Individual& offspring) {
-    if (takes_the_lead(offspring)) update_penalties();  // 18-21
-    if (!population_.offer(offspring)) return;          // 22-26
-    const double turnover = static_cast<double>(++insertions_) / population_.size();
+  // A feasible offspring's standing does not depend on the penalties, so it survives line 19.
+  void compete(std::span<const double> genes, const Outcome& outcome, Standing standing) {
+    if (takes_the_lead(outcome)) update_penalties();                   // 18-21
+    if (standing >= population_.worst()) return;                       // 22
+    if (!population_.replace_worst(genes, outcome, standing)) return;  // 23-24
     // A departure: designs that violate constraints for free all score h. They could fill the
     // population, which would end the insertions and with them the updates.
-    if (turnover >= options_.update_ratio || population_.unpunished(offspring)) {
-      update_penalties();  // 27-30
+    if (++insertions_ >= insertions_per_update_ || population_.unpunished(outcome)) {
+      update_penalties();  // 25-30
     }
   }
 
@@ -161,18 +175,16 @@ class Rcss final : public Search {
 
   const Space& space_;
   RcssOptions options_;
-  double budget_;
+  double budget_, insertions_per_update_;
   Random random_;
   std::array<double, 5> cumulative_weights_;
   std::vector<std::size_t> movable_;
-  std::vector<Constraint> constraints_;
 
   Population population_;
   StallWatch stall_;
-  double best_feasible_ = infinity;
-  std::uint64_t evaluations_ = 0, insertions_ = 0;
+  bool all_failed_ = true;
+  double best_feasible_ = infinity, evaluations_ = 0, insertions_ = 0;
 
-  Individual offspring_;
   std::vector<const double*> parents_;
   std::vector<double> second_twin_;
   Ticket second_twin_ticket_ = only_child;
@@ -189,4 +201,4 @@ Method rcss(const RcssOptions& options) {
   return {[options](const SearchSetup& setup) { return std::make_unique<Rcss>(setup, options); }};
 }
 
-}  // namespace apm
+}  // namespace apm::paper

@@ -5,7 +5,7 @@
 
 #include "search/search.hpp"
 
-namespace apm {
+namespace apm::paper {
 
 struct RcssOptions {
   std::size_t population = 200;
@@ -22,4 +22,4 @@ struct RcssOptions {
 // The real-coded steady-state GA with adaptive penalties: Figure 1 of Lemonge et al. (2010).
 Method rcss(const RcssOptions& options = {});
 
-}  // namespace apm
+}  // namespace apm::paper

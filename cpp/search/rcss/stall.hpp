@@ -6,7 +6,7 @@
 
 #include "search/outcome.hpp"
 
-namespace apm {
+namespace apm::paper {
 
 // The paper's methods run to a fixed budget. Without one, they count as converged once a hundred
 // populations' worth of designs have brought no real gain.
@@ -18,7 +18,7 @@ class StallWatch {
   void observe(const Outcome& outcome) {
     idle_ += outcome.status != Status::rejected;
     const bool gained = violation_ > 0 ? outcome.violation < violation_ * (1 - least_gain)
-                                       : outcome.objective < to_beat_ && outcome.feasible();
+                                       : (outcome.objective < to_beat_) & outcome.feasible();
     if (!gained || outcome.status != Status::evaluated) return;
     violation_ = outcome.violation;
     to_beat_ = outcome.objective - least_gain * std::abs(outcome.objective);
@@ -34,4 +34,4 @@ class StallWatch {
   double violation_ = infinity, to_beat_ = infinity;
 };
 
-}  // namespace apm
+}  // namespace apm::paper

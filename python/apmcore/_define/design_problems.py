@@ -62,12 +62,10 @@ def _pressure_vessel() -> Problem:
 
 def _cantilever_beam() -> Problem:
     width, height = Discrete([2.4, 2.6, 2.8, 3.1]), Discrete([45.0, 50.0, 55.0, 60.0])
-    variables = {
-        **{"B1": Integer(1, 5), "B2": width, "B3": width, "B4": (1, 5), "B5": (1, 5)},
-        **{"H1": Integer(30, 65), "H2": height, "H3": height, "H4": (30, 65), "H5": (30, 65)},
-    }
+    widths = {"B1": Integer(1, 5), "B2": width, "B3": width, "B4": (1, 5), "B5": (1, 5)}
+    heights = {"H1": Integer(30, 65), "H2": height, "H3": height, "H4": (30, 65), "H5": (30, 65)}
     per_step = [f"{kind}{step}" for kind in ("stress", "aspect") for step in range(1, 6)]
-    return _problem("cantilever_beam", variables, [*per_step, "deflection"], 64578.19402)
+    return _problem("cantilever_beam", widths | heights, [*per_step, "deflection"], 64578.19402)
 
 
 BUILTINS: dict[str, Callable[[], Problem]] = {

@@ -7,7 +7,6 @@ from typing import ClassVar
 from .. import _core
 from .._checks import finite_number, positive_number, whole_number
 
-_LARGEST_POPULATION = 100_000
 _OPERATORS = (
     "random_mutation",
     "nonuniform_mutation",
@@ -57,7 +56,7 @@ class RCSS:
     update_ratio: float = 3.0
 
     def __post_init__(self) -> None:
-        _check(self, "population", whole_number, 2, _LARGEST_POPULATION)
+        _check(self, "population", whole_number, 2, 100_000)
         _check(self, "selection_pressure", finite_number, 1, 2)
         for operator in _OPERATORS:
             _check(self, operator, finite_number, 0, 1)
@@ -83,3 +82,72 @@ class RCSS:
             self.sbx_eta,
             self.update_ratio,
         )
+
+
+@dataclass(frozen=True)
+class _BinaryGA:
+    population: int = 100
+    bits: int = 25
+    crossover_rate: float = 0.9
+    mutation_rate: float = 0.004
+    elites: int = 1
+    selection_pressure: float = 2.0
+
+    def __post_init__(self) -> None:
+        # Stochastic ranking takes quadratic time, during which Ctrl-C has to wait.
+        _check(self, "population", whole_number, 2, 5000)
+        _check(self, "bits", whole_number, 1, 50)
+        _check(self, "crossover_rate", finite_number, 0, 1)
+        _check(self, "mutation_rate", finite_number, 0, 1)
+        _check(self, "elites", whole_number, 0, self.population - 1)
+        _check(self, "selection_pressure", finite_number, 1, 2)
+
+    def _options(self) -> _core.BinaryGaOptions:
+        return _core.BinaryGaOptions(
+            self.population,
+            self.bits,
+            self.crossover_rate,
+            self.mutation_rate,
+            self.elites,
+            self.selection_pressure,
+        )
+
+
+@dataclass(frozen=True)
+class APMBC(_BinaryGA):
+    """The paper's baseline: the generational adaptive penalty in a Gray-coded genetic algorithm.
+
+    Attributes:
+        population: The size of a generation, elites included.
+        bits: The length of each real variable's code.
+        crossover_rate: The chance that two parents are crossed rather than copied.
+        mutation_rate: The chance that a bit is flipped.
+        elites: How many of the best pass to the next generation, without a new evaluation.
+        selection_pressure: How many times the mean chance the best member has of being a parent.
+    """
+
+    name: ClassVar[str] = "apm-bc"
+
+    def _build(self) -> _core.Method:
+        return _core.binary_apm(self._options())
+
+
+@dataclass(frozen=True)
+class StochasticRanking(_BinaryGA):
+    """The paper's baseline: Runarsson and Yao's ranking in the genetic algorithm of `APMBC`.
+
+    Attributes:
+        objective_probability: Their Pf: the chance that two designs are compared by objective
+            although one is infeasible.
+    """
+
+    name: ClassVar[str] = "sr"
+
+    objective_probability: float = 0.45
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        _check(self, "objective_probability", finite_number, 0, 1)
+
+    def _build(self) -> _core.Method:
+        return _core.stochastic_ranking(self._options(), self.objective_probability)
