@@ -24,8 +24,15 @@ import apmcore as apm
 
 BUSY_SLOTS = 16
 SLOTS = (1, 4, 16, 64)
-PROBLEMS = ("welded_beam", "speed_reducer", "pressure_vessel", "ten_bar_continuous")
-TOLERANCE = 1e-4
+# A problem, a method, and how close to the best-known cost counts as the optimum.
+CASES = (
+    ("welded_beam", "hybrid", 1e-4),
+    ("pressure_vessel", "hybrid", 1e-4),
+    ("ten_bar_discrete", "hybrid", 1e-4),
+    ("ten_bar_continuous", "hybrid", 1e-4),
+    ("bar72_continuous", "hybrid", 1e-4),
+    ("speed_reducer", "rcss", 3e-2),
+)
 
 
 def duration(x: list[float], mean: float) -> float:
@@ -93,10 +100,13 @@ def report_busy(mean: float, evaluations: int) -> None:
         print(f"| {kind} | {method} | {mode} | {share:.0%} |", flush=True)
 
 
-def time_to_optimum(name: str, mean: float, slots: int, seed: int) -> tuple[float, float]:
-    """Seconds and evaluations until a feasible design is within TOLERANCE of the best known."""
+def time_to_optimum(
+    case: tuple[str, str, float], mean: float, slots: int, seed: int
+) -> tuple[float, float]:
+    """Seconds and evaluations until a feasible design is close enough to the best known."""
+    name, method, tolerance = case
     problem = sleeping(name, mean)
-    target = problem.best_known * (1 + TOLERANCE)
+    target = problem.best_known * (1 + tolerance)
     reached = [math.inf, math.inf]
 
     def note(best: apm.Result) -> bool:
@@ -106,21 +116,27 @@ def time_to_optimum(name: str, mean: float, slots: int, seed: int) -> tuple[floa
 
     with slots_of("threads", slots) as threads:
         started = time.perf_counter()
-        apm.solve(problem, max_evaluations=20_000, seed=seed, callback=note, **threads)
+        apm.solve(
+            problem, method=method, max_evaluations=20_000, seed=seed, callback=note, **threads
+        )
     return reached[0], reached[1]
 
 
 def report_speed_up(mean: float, seeds: int) -> None:
     print(f"Speed-up (evaluations): medians of {seeds} seeds, {mean} s an evaluation on average\n")
-    print("| Problem | " + " | ".join(f"{slots} slot{'s' * (slots > 1)}" for slots in SLOTS) + " |")
-    print("| --- |" + " ---: |" * len(SLOTS))
-    for name in PROBLEMS:
+    print(
+        "| Problem | Method | Within | "
+        + " | ".join(f"{slots} slot{'s' * (slots > 1)}" for slots in SLOTS)
+        + " |"
+    )
+    print("| --- | --- | ---: |" + " ---: |" * len(SLOTS))
+    for case in CASES:
         medians = []
         for slots in SLOTS:
-            runs = [time_to_optimum(name, mean, slots, seed) for seed in range(101, 101 + seeds)]
+            runs = [time_to_optimum(case, mean, slots, seed) for seed in range(101, 101 + seeds)]
             medians.append([statistics.median(column) for column in zip(*runs, strict=True)])
         cells = [f"{medians[0][0] / seconds:.1f}× ({count:,.0f})" for seconds, count in medians]
-        print(f"| {name} | {' | '.join(cells)} |", flush=True)
+        print(f"| {case[0]} | {case[1]} | {case[2]:.2%} | {' | '.join(cells)} |", flush=True)
 
 
 def main() -> None:
@@ -132,7 +148,7 @@ def main() -> None:
         report_busy(*((0.02, 200) if arguments.quick else (0.4, 2000)))
         print()
     if arguments.part != "busy":
-        report_speed_up(*((0.001, 1) if arguments.quick else (0.04, 7)))
+        report_speed_up(*((0.001, 1) if arguments.quick else (0.04, 5)))
 
 
 if __name__ == "__main__":

@@ -70,6 +70,12 @@ def test_a_vectorised_function_gets_whole_batches_here_and_single_rows_on_worker
     assert essence(here) == essence(there)
 
 
+def test_max_time_stops_within_a_batch():
+    slow = problem(lambda a, b, n: time.sleep(0.02) or bowl(a, b, n))
+    result = apm.solve(slow, batch_size=100, max_time=0.01, x0=START)
+    assert (result.stop_reason, result.nfev) == ("max_time", 1)
+
+
 def test_a_built_in_problem_runs_on_workers():
     settings = {"batch_size": 4, "max_evaluations": 200, "seed": 1}
     name = apm.list_problems()[0]

@@ -123,7 +123,8 @@ class _Driver:
 
     def _evaluate(self, stack: list[int]) -> None:
         while stack or self._in_flight:
-            if not self._session.poll():
+            # The session's clock waits for a first outcome, which a batch tells only at its end.
+            if not self._session.poll() or (self._finished and self._session.seconds_left <= 0):
                 stack.clear()
             while stack and self._pool.free:
                 self._start([stack.pop()])

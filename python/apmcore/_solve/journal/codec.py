@@ -24,11 +24,8 @@ class Codec:
         self._problem, self._store = problem, store
         self._layout: Layout | None = None
         if (stored := store.fact("fields")) is not None:
-            try:
-                fields = tuple(Field(part, key, tuple(shape)) for part, key, shape in stored)
-                self._layout = problem._layout(fields)
-            except (LookupError, TypeError, ValueError) as error:
-                raise damaged(store.path, "its list of responses cannot be read") from error
+            fields = tuple(Field(part, key, tuple(shape)) for part, key, shape in stored)
+            self._layout = problem._layout(fields)
 
     def encode(self, values: NDArray[np.float64], outcome: Outcome, seconds: float) -> Row | None:
         """None for responses that do not fit the problem or the earlier ones."""

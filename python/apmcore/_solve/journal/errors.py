@@ -48,3 +48,5 @@ def explained(path: Path) -> Iterator[None]:
         yield
     except (sqlite3.Error, OSError) as error:
         raise explain(path, error) from error
+    except UnicodeDecodeError as error:  # SQLite's own message quotes the damaged bytes
+        raise damaged(path, error) from error

@@ -72,10 +72,7 @@ class Journal:
 
     def begin(self, settings: Settings, batch_size: int | None) -> Settings:
         """Stores this call's settings and returns them; without a seed, the last one holds."""
-        if settings.seed_was_drawn and (last := self._store.last_settings()) is not None:
-            seed = last.get("seed") if isinstance(last, dict) else None
-            if not (isinstance(seed, int) and 0 <= seed < 2**64):
-                raise damaged(self._store.path, "its seed cannot be read")
+        if settings.seed_was_drawn and (seed := self._store.last_seed()) is not None:
             settings = dataclasses.replace(settings, seed=seed)
         stored = {
             "method": settings.method.name,

@@ -9,6 +9,7 @@ from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from ..._checks import whole_number
 from .errors import damaged, explained, refusal
 from .lock import locked
 
@@ -21,7 +22,8 @@ PRAGMA application_id = {_APPLICATION_ID};
 PRAGMA user_version = {FORMAT_VERSION};
 CREATE TABLE problem (
     key TEXT PRIMARY KEY,
-    value TEXT NOT NULL         -- JSON
+    value TEXT NOT NULL,        -- JSON
+    checksum INTEGER NOT NULL
 );
 CREATE TABLE calls (
     id INTEGER PRIMARY KEY,
@@ -52,6 +54,11 @@ _CHECKPOINT_SECONDS = 1.0
 _ROWS_PER_READ = 256
 
 
+def _checksum(text: str) -> int:
+    """SQLite checks the structure of a file, but not the values in it."""
+    return zlib.crc32(text.encode())
+
+
 class Row(NamedTuple):
     x: str
     objective: float | None
@@ -62,10 +69,8 @@ class Row(NamedTuple):
     seconds: float
 
     def checksum(self) -> int:
-        """SQLite checks the structure of a file, but not the values in it."""
         objective = None if self.objective is None else self.objective + 0.0  # SQLite drops -0.0
-        text = f"{self.x}|{objective}|{self.responses}|{self.outputs}|{self.failure}"
-        return zlib.crc32(text.encode())
+        return _checksum(f"{self.x}|{objective}|{self.responses}|{self.outputs}|{self.failure}")
 
 
 _COLUMNS = ", ".join(Row._fields)
@@ -79,6 +84,8 @@ class Store:
         self._db = connection
         self._check_format()
         (self._stored,) = self._db.execute("SELECT ifnull(max(id), 0) FROM evaluations").fetchone()
+        for _ in self.rows():  # damage is found before anything is written
+            pass
         self._last_id: int = self._stored
         self._call: int | None = None
         self._waiting: list[tuple[Any, ...]] = []
@@ -102,24 +109,29 @@ class Store:
         elif (verdict := self._pragma("quick_check(1)")) != "ok":
             raise damaged(self.path, " ".join(verdict.split()))
 
-    def _json(self, query: str, *arguments: Any) -> Any:
+    def _first(self, query: str, *arguments: Any) -> Any:
         with explained(self.path):
-            found = self._db.execute(query, arguments).fetchone()
-        try:
-            return None if found is None else json.loads(found[0])
-        except (TypeError, ValueError) as error:
-            raise damaged(self.path, error) from error
+            return self._db.execute(query, arguments).fetchone()
 
     def fact(self, key: str) -> Any:
         """What is stored about the problem under `key`, or None."""
-        return self._json("SELECT value FROM problem WHERE key = ?", key)
+        found = self._first("SELECT value, checksum FROM problem WHERE key = ?", key)
+        if found and _checksum(str(found[0])) != found[1]:
+            raise damaged(self.path, f"the problem's {key} does not match its checksum")
+        return found and json.loads(found[0])
 
     def set_fact(self, key: str, value: Any) -> None:
-        with explained(self.path):
-            self._db.execute("REPLACE INTO problem VALUES (?, ?)", (key, json.dumps(value)))
+        text = json.dumps(value)
+        self._first("REPLACE INTO problem VALUES (?, ?, ?)", key, text, _checksum(text))
 
-    def last_settings(self) -> Any:
-        return self._json("SELECT settings FROM calls ORDER BY id DESC LIMIT 1")
+    def last_seed(self) -> int | None:
+        found = self._first("SELECT settings FROM calls ORDER BY id DESC LIMIT 1")
+        try:
+            return (
+                whole_number("seed", json.loads(found[0])["seed"], 0, 2**64 - 1) if found else None
+            )
+        except (LookupError, TypeError, ValueError) as error:
+            raise damaged(self.path, "its last settings cannot be read") from error
 
     def begin_call(self, release: str, settings: Any) -> None:
         with explained(self.path):

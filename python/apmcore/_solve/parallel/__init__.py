@@ -18,15 +18,17 @@ MOST_SLOTS = 100_000
 POLL_SECONDS = 0.1
 
 
-def check_workers(workers: object, executor: object) -> int:
+def check_workers(workers: object, executor: Any) -> int:
     """The number of workers, once both arguments are known to be usable."""
     if executor is not None and not (isinstance(executor, Executor) or is_dask_client(executor)):
         raise TypeError(
             "executor must be a concurrent.futures.Executor or a Dask Client, "
             f"got {shown(executor)}"
         )
-    if is_dask_client(executor) and getattr(executor, "asynchronous", False):
-        raise ValueError("executor must be a blocking Dask Client, got an asynchronous one")
+    if is_dask_client(executor) and (executor.asynchronous or executor.status != "running"):
+        raise ValueError(
+            f"executor must be a connected Dask Client that is not asynchronous, got {executor!r}"
+        )
     if isinstance(workers, int) and workers == -1:
         from loky import cpu_count
 
