@@ -1,17 +1,16 @@
 #pragma once
 
-#include <algorithm>
 #include <array>
 #include <utility>
 #include <vector>
 
+#include "models/truss/block.hpp"
 #include "models/truss/pattern.hpp"
-#include "models/truss/vector.hpp"
 
 namespace apm::truss {
 
-// A sparse symmetric matrix of D x D blocks, factorised in place as L diag(d) L'. Working a node at
-// a time spends one index on D^3 multiplications, which is what makes small trusses quick.
+// A sparse symmetric matrix of D x D blocks, factorised in place as L P L', with P's inverse kept
+// on the diagonal. Working a node at a time spends one index on D^3 multiplications.
 template <int D>
 class Factor {
  public:
@@ -21,23 +20,28 @@ class Factor {
   Factor(Pattern pattern, std::vector<Held> held)
       : pattern_(std::move(pattern)),
         held_(std::move(held)),
-        blocks_(pattern_.blocks() + 1),
-        pivots_(pattern_.size()),
-        inverses_(pattern_.size()),
-        block_of_row_(pattern_.size()) {}
+        blocks_(pattern_.blocks(), Block<D>::diagonal(0)) {}
 
   int size() const { return pattern_.size(); }
-  void clear() { std::fill(blocks_.begin(), blocks_.end(), Block<D>{}); }
+  const Pattern& pattern() const { return pattern_; }
   Block<D>& operator[](int block) { return blocks_[block]; }
-  // The block that couples two ranks. Rank `size()` is the ground, whose one block is ignored.
-  int block(int a, int b) const {
-    return std::max(a, b) == size() ? pattern_.blocks() : pattern_.block(a, b);
-  }
 
   void factorize() {
-    for (int column = 0; column < size(); ++column) {
-      subtract_earlier_columns(column);
-      eliminate(column);
+    const int* start = pattern_.column_start.data();
+    const int* row = pattern_.row.data();
+    Block<D>* blocks = blocks_.data();
+    for (int j = 0, columns = size(); j < columns; ++j) {
+      const int first = start[j], end = start[j + 1];
+      const Pivot pivot(blocks[first], held_[j]);
+      for (int q = end - 1; q > first; --q) {
+        const Block<D> coupling = blocks[q];
+        blocks[q] = pivot.divide(coupling);
+        for (int p = q, target = start[row[q]]; p < end; ++p, ++target) {
+          while (row[target] != row[p]) ++target;
+          blocks[target].subtract_product(blocks[p], coupling);
+        }
+      }
+      blocks[first] = pivot.divide(Block<D>::diagonal(1));
     }
   }
 
@@ -45,81 +49,60 @@ class Factor {
   void solve(Vector<D>* x) const {
     const int* start = pattern_.column_start.data();
     const int* row = pattern_.row.data();
-    for (int j = 0; j < size(); ++j) {
-      const Block<D>& diagonal = blocks_[start[j]];
-      Vector<D> y = x[j];
-      for (int a = 0; a < D; ++a) {
-        for (int b = a + 1; b < D; ++b) y[b] -= diagonal[a][b] * y[a];
-      }
-      for (int p = start[j] + 1; p < start[j + 1]; ++p) x[row[p]] -= blocks_[p] * y;
-      for (int a = 0; a < D; ++a) y[a] *= inverses_[j][a];
-      x[j] = y;
+    const Block<D>* blocks = blocks_.data();
+    const int columns = size();
+    for (int j = 0; j < columns; ++j) {
+      const Vector<D> force = x[j];
+      for (int p = start[j] + 1, end = start[j + 1]; p < end; ++p) x[row[p]] -= blocks[p] * force;
+      x[j] = blocks[start[j]] * force;
     }
-    for (int j = size() - 1; j >= 0; --j) {
-      const Block<D>& diagonal = blocks_[start[j]];
-      Vector<D> y = x[j];
+    for (int j = columns - 2; j >= 0; --j) {
+      Block<D> products = Block<D>::diagonal(0);
       for (int p = start[j + 1] - 1; p > start[j]; --p) {
-        for (int a = 0; a < D; ++a) y[a] -= dot(blocks_[p][a], x[row[p]]);
+        for (int a = 0; a < D; ++a) products[a] += blocks[p][a] * x[row[p]];
       }
-      for (int b = D - 1; b > 0; --b) {
-        for (int a = 0; a < b; ++a) y[a] -= diagonal[a][b] * y[b];
-      }
-      x[j] = y;
+      x[j] -= products.column_sums();
     }
   }
 
  private:
-  void subtract_earlier_columns(int j) {
-    const int* row = pattern_.row.data();
-    for (int p = pattern_.column_start[j]; p < pattern_.column_start[j + 1]; ++p) {
-      block_of_row_[row[p]] = p;
-    }
-    for (int l = pattern_.link_start[j]; l < pattern_.link_start[j + 1]; ++l) {
-      const auto [k, first, end] = pattern_.links[l];
-      Block<D> scaled;  // diag(d_k) L_jk'
+  // A diagonal block as L diag(d) L'. Dividing by substitution stays accurate where multiplying by
+  // an inverse would not: at a node whose members differ greatly in stiffness.
+  class Pivot {
+   public:
+    Pivot(const Block<D>& block, Held held) {
       for (int a = 0; a < D; ++a) {
-        for (int b = 0; b < D; ++b) scaled[a][b] = pivots_[k][b] * blocks_[first][b][a];
+        for (int b = a; b < D; ++b) lower_[a][b] = block[a][b];
       }
-      for (int p = first; p < end; ++p) {
-        const Block<D> source = blocks_[p];
-        Block<D>& target = blocks_[block_of_row_[row[p]]];
-        for (int a = 0; a < D; ++a) target[a] -= source * scaled[a];
-      }
-    }
-  }
-
-  // A held direction has an inverse pivot of zero: it is infinitely stiff.
-  void eliminate(int j) {
-    const int first = pattern_.column_start[j];
-    Block<D> diagonal = blocks_[first];
-    Vector<D> pivot, inverse;
-    for (int a = 0; a < D; ++a) {
-      pivot[a] = diagonal[a][a];
-      inverse[a] = held_[j][a] ? 0 : 1 / pivot[a];
-      for (int b = a + 1; b < D; ++b) {
-        const double multiplier = diagonal[a][b] * inverse[a];
-        for (int c = b; c < D; ++c) diagonal[b][c] -= multiplier * diagonal[a][c];
-        diagonal[a][b] = multiplier;
-      }
-    }
-    blocks_[first] = diagonal;
-    pivots_[j] = pivot;
-    inverses_[j] = inverse;
-
-    for (int p = first + 1; p < pattern_.column_start[j + 1]; ++p) {
-      Block<D> block = blocks_[p];
       for (int a = 0; a < D; ++a) {
-        for (int b = a + 1; b < D; ++b) block[b] -= diagonal[a][b] * block[a];
-        blocks_[p][a] = inverse[a] * block[a];
+        inverse_[a] = held[a] ? 0 : 1 / lower_[a][a];  // a held direction is infinitely stiff
+        for (int b = a + 1; b < D; ++b) {
+          const double multiplier = lower_[a][b] * inverse_[a];
+          for (int c = b; c < D; ++c) lower_[b][c] -= multiplier * lower_[a][c];
+          lower_[a][b] = multiplier;
+        }
       }
     }
-  }
+
+    // The block times the pivot's inverse.
+    Block<D> divide(Block<D> block) const {
+      for (int a = 0; a < D; ++a) {
+        for (int b = a + 1; b < D; ++b) block[b] -= lower_[a][b] * block[a];
+      }
+      for (int a = D - 1; a >= 0; --a) {
+        block[a] = inverse_[a] * block[a];
+        for (int b = a + 1; b < D; ++b) block[a] -= lower_[a][b] * block[b];
+      }
+      return block;
+    }
+
+   private:
+    double lower_[D][D], inverse_[D];
+  };
 
   Pattern pattern_;
   std::vector<Held> held_;
   std::vector<Block<D>> blocks_;
-  std::vector<Vector<D>> pivots_, inverses_;
-  std::vector<int> block_of_row_;
 };
 
 }  // namespace apm::truss

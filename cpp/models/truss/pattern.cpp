@@ -2,7 +2,6 @@
 
 #include <Eigen/OrderingMethods>
 #include <algorithm>
-#include <numeric>
 #include <stdexcept>
 #include <string>
 
@@ -27,7 +26,7 @@ std::vector<int> minimum_degree_ranks(int nodes, std::span<const std::array<int,
 }  // namespace
 
 Pattern::Pattern(int nodes, std::span<const std::array<int, 2>> edges)
-    : rank(minimum_degree_ranks(nodes, edges)), column_start{0}, link_start(nodes + 1) {
+    : rank(minimum_degree_ranks(nodes, edges)), column_start{0} {
   std::vector<std::vector<int>> below(nodes);
   for (const auto& [a, b] : edges) {
     below[std::min(rank[a], rank[b])].push_back(std::max(rank[a], rank[b]));
@@ -42,19 +41,10 @@ Pattern::Pattern(int nodes, std::span<const std::array<int, 2>> edges)
     row.push_back(column);
     row.insert(row.end(), rows.begin(), rows.end());
     column_start.push_back(blocks());
-    for (const int r : rows) ++link_start[r + 1];
     if (blocks() > max_blocks) {
       throw std::length_error("the truss is too large: its factorisation would couple over " +
                               std::to_string(max_blocks) + " pairs of nodes");
     }
-  }
-
-  std::partial_sum(link_start.begin(), link_start.end(), link_start.begin());
-  links.resize(link_start.back());
-  std::vector<int> next = link_start;
-  for (int column = 0; column < nodes; ++column) {
-    const int end = column_start[column + 1];
-    for (int p = column_start[column] + 1; p < end; ++p) links[next[row[p]]++] = {column, p, end};
   }
 }
 

@@ -49,14 +49,8 @@ class SizingIn final : public Sizing {
         state_(structure.state_size()),
         buckling_(checks.buckling),
         families_(checks.families) {
-    for (std::size_t m = 0; m < structure.members.size(); ++m) {
-      const auto [a, b] = structure.members[m];
-      double square = 0;
-      for (int i = 0; i < D; ++i) {
-        const double span = structure.coordinates[a * D + i] - structure.coordinates[b * D + i];
-        square += span * span;
-      }
-      weight_per_area_[structure.groups[m]] += structure.density * std::sqrt(square);
+    for (const Bar<D>& bar : solver_.bars()) {
+      weight_per_area_[bar.group] += structure.density * bar.length;
     }
     for (const auto& [source, sign, limit] : checks.limits) {
       limits_.push_back({source, sign < 0 ? -1.0 : 1.0, sign > 0 ? 1.0 : -1.0, limit, 1 / limit});
@@ -70,13 +64,13 @@ class SizingIn final : public Sizing {
   std::span<const double> mechanism() const override { return solver_.mechanism(); }
 
   double evaluate(const double* areas, double* out) override {
-    double weight = 0;
-    bool positive = true;
+    double weight = 0, smallest = areas[0], largest = areas[0];
     for (std::size_t g = 0; g < variables(); ++g) {
       weight += weight_per_area_[g] * areas[g];
-      positive &= areas[g] > 0;
+      smallest = std::min(smallest, areas[g]);
+      largest = std::max(largest, areas[g]);
     }
-    if (!positive || !solver_.solve(areas, state_.data())) {
+    if (!(smallest > 0 && solver_.solve(areas, largest / smallest, state_.data()))) {
       constexpr double failed = std::numeric_limits<double>::quiet_NaN();
       std::fill_n(out, responses(), failed);
       return failed;
