@@ -8,6 +8,8 @@ from itertools import combinations
 
 import numpy as np
 
+from .summary import median
+
 # For one problem, each method's `Run.score` values: lower is better, and infinity is last.
 Scores = Mapping[str, Sequence[float]]
 # A method's standing on one statistic: what counts first, then what breaks a tie.
@@ -138,10 +140,10 @@ def best_methods(problem: str, scores: Scores) -> BestMethods:
 def _standings(scores: Sequence[float]) -> dict[str, _Standing]:
     feasible = [score for score in scores if score < math.inf]
     missing = 1 - len(feasible) / len(scores)
-    median = statistics.median(scores)
+    middle = median(scores)
     return {
         "best": (min(scores), 0),
-        "median": (median, missing if median == math.inf else 0),
+        "median": (middle, missing if middle == math.inf else 0),
         "average": (missing, statistics.mean(feasible or [0.0])),
         "worst": (missing, max(feasible, default=0)),
     }

@@ -4,6 +4,7 @@ import math
 import statistics
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -48,7 +49,6 @@ def summarize(case: Case, runs: Sequence[Run]) -> Summary:
     reached = np.array([run.nfev_to_target is not None for run in runs])
     spent = np.array([run.nfev_to_target or run.nfev for run in runs], dtype=float)
     successes = int(reached.sum())
-    sample = np.array(values, dtype=float)
 
     def expected_evaluations(picks: NDArray[np.intp]) -> NDArray[np.float64]:
         hits = reached[picks].sum(axis=-1)
@@ -63,7 +63,7 @@ def summarize(case: Case, runs: Sequence[Run]) -> Summary:
         infeasible=len(runs) - len(values) - failed,
         failed=failed,
         best=values[0] if values else None,
-        median=statistics.median(values) if values else None,
+        median=median(values) if values else None,
         average=statistics.mean(values) if values else None,
         std=statistics.stdev(values) if len(values) > 1 else None,
         worst=values[-1] if values else None,
@@ -73,12 +73,28 @@ def summarize(case: Case, runs: Sequence[Run]) -> Summary:
         expected_evaluations=float(expected_evaluations(np.arange(len(runs)))) if aimed else None,
         average_evaluations=statistics.fmean(run.nfev for run in runs),
         average_seconds=statistics.fmean(run.seconds for run in runs),
-        median_interval=_bootstrap(len(values), lambda picks: np.median(sample[picks], axis=-1)),
-        average_interval=_bootstrap(len(values), lambda picks: np.mean(sample[picks], axis=-1)),
+        median_interval=_interval(values, np.median),
+        average_interval=_interval(values, np.mean),
         expected_evaluations_interval=(
             _bootstrap(len(runs), expected_evaluations) if successes else None
         ),
     )
+
+
+def median(values: Sequence[float]) -> float:
+    """Exact, and so safe for a model that returns the largest float as its "very bad"."""
+    return statistics.mean([statistics.median_low(values), statistics.median_high(values)])
+
+
+def _interval(values: Sequence[float], centre: Callable[..., Any]) -> Interval | None:
+    # Dividing by a power of two loses no digit, and keeps sums of huge values finite.
+    scale = 2.0 ** len(values).bit_length()
+    sample = np.divide(values, scale)
+    ends = _bootstrap(len(values), lambda picks: centre(sample[picks], axis=-1))
+    if ends is None:
+        return None
+    low, high = scale * np.clip(ends, sample.min(), sample.max())  # a sum's rounding can stray
+    return float(low), float(high)
 
 
 def _bootstrap(
