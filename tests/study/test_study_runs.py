@@ -1,3 +1,4 @@
+import itertools
 import os
 import pickle
 import signal
@@ -105,12 +106,11 @@ def test_runs_can_stop_at_the_target():
 
 
 def test_a_long_history_is_thinned_but_keeps_its_ends():
-    study = apm.study("ten_bar_continuous", "rcss", runs=1, seed=1, max_evaluations=60_000)
-    whole = study.best_result().history
-    whole = whole[whole["maxcv"] == 0][["nfev", "fun"]].tolist()
-    kept = study.runs[0].history
-    assert len(kept) <= 100 < len(whole)
-    assert (kept[0], kept[-1]) == (whole[0], whole[-1]) and set(kept) <= set(whole)
+    falling = itertools.count(-1, -1)
+    problem = apm.Problem(lambda x: next(falling), [(0, 1)])
+    (run,) = apm.study(problem, "rcss", runs=1, seed=1, max_evaluations=1000).runs
+    assert 50 < len(run.history) <= 100 and all(fun == -nfev for nfev, fun in run.history)
+    assert (run.history[0], run.history[-1]) == ((1, -1), (1000, -1000))
 
 
 def test_budgets_can_differ_by_problem():
@@ -185,7 +185,9 @@ def test_a_problem_that_cannot_be_sent_runs_here_unless_workers_are_asked_for():
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends a POSIX signal")
 @pytest.mark.parametrize("workers", [1, 2])
-def test_ctrl_c_ends_endless_runs_and_keeps_the_finished_ones(monkeypatch, workers):
+def test_ctrl_c_ends_endless_runs_and_keeps_the_finished_ones(monkeypatch, request, workers):
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
     solve, once = Job.solve, threading.Lock()
     timer = threading.Timer(0.1, os.kill, (os.getpid(), signal.SIGINT))
 

@@ -105,6 +105,11 @@ def test_nothing_separates_identical_samples(values):
     assert (test.effect, test.p_value, test.p_holm, test.better) == (0.5, 1, 1, None)
 
 
+def test_the_last_bits_of_one_optimum_name_no_winner():
+    test = only_comparison([1 + k * 1e-15 for k in range(9)], [1 + k * 1e-13 for k in range(1, 9)])
+    assert test.p_holm < 0.001 and test.better is None
+
+
 def test_holm_steps_down_and_never_decreases():
     assert holm([0.04, 0.01, 0.03, 0.005]) == approx([0.06, 0.03, 0.06, 0.02])
     assert holm([0.6, 0.7]) == [1, 1]

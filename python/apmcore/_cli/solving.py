@@ -46,9 +46,10 @@ def run(options: Namespace) -> int:
             )
             status = DONE if result.feasible else FAILED
         except BaseException as error:
-            if not hasattr(error, "result"):  # nothing had started
-                raise
-            result, status = error.result, _explained(error)
+            so_far = getattr(error, "result", None)
+            if not (isinstance(so_far, Result) and (so_far.nfev or so_far.rejections)):
+                raise  # nothing was evaluated, so the fault is in the arguments
+            result, status = so_far, _explained(error)
     try:
         _show_result(result, problem, options.json)
     finally:

@@ -1,6 +1,6 @@
 """What the pictures share: axes, colours, and labels that stay text."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from .._study.table import printable
@@ -16,10 +16,10 @@ __all__ = ["Artist", "Axes"]
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
-BLUE, RED, GREEN, _, AMBER, _, _ = COLOURS
+BLUE, RED, AMBER = COLOURS[0], COLOURS[1], COLOURS[4]
 GREY = "#666666"
 _DASHES = ("-", "--", "-.", ":")
-_LONGEST_LABEL = 40
+_LONGEST_LABEL = 46
 
 
 def prepared(ax: Axes | None) -> Axes:
@@ -59,15 +59,18 @@ def literal(name: str) -> str:
     return name.replace("$", r"\$")
 
 
+def legend_columns(names: Iterable[str]) -> int:
+    return max(1, 68 // (5 + max(len(literal(name)) for name in names)))
+
+
 def legend(ax: Axes, entries: Sequence[tuple[Artist, str]]) -> None:
     """Above the axes, where it hides nothing."""
-    longest = max(len(literal(name)) for _, name in entries)
     box = ax.legend(
         [handle for handle, _ in entries],
         ["?"] * len(entries),
         loc="lower left",
         bbox_to_anchor=(0, 1),
-        ncols=max(1, min(5, 64 // (longest + 5))),
+        ncols=legend_columns(name for _, name in entries),
         frameon=False,
         fontsize="small",
         borderaxespad=0.2,

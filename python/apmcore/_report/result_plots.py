@@ -9,6 +9,7 @@ from .._solve.result import Result
 from .axes import (
     AMBER,
     BLUE,
+    COLOURS,
     GREY,
     RED,
     Artist,
@@ -17,13 +18,15 @@ from .axes import (
     explained,
     finished,
     legend,
+    legend_columns,
     line_style,
     literal,
     prepared,
 )
 
 _MOST_BARS = 20
-_MOST_LINES = 14
+_MOST_LINES = 100
+_LEGEND_ROWS = 4
 
 
 def margins(design: Result | Evaluation, *, ax: Axes | None = None) -> Axes:
@@ -47,6 +50,8 @@ def margins(design: Result | Evaluation, *, ax: Axes | None = None) -> Axes:
         ax.barh(place, length, height=0.7, color=shade)
         if each.active:
             ax.plot(length, place, "D", color=shade, markersize=5, zorder=3)
+        elif abs(_share(each)) > 1:  # a gap in the bar shows that it is cut off
+            ax.plot(np.multiply(length, [0.9, 0.93]), [place + 0.4, place - 0.4], c="white", lw=3)
         ax.annotate(
             state if each.active else f"{amount} {state}".rstrip(),
             (max(length, 0), place),
@@ -57,11 +62,13 @@ def margins(design: Result | Evaluation, *, ax: Axes | None = None) -> Axes:
         )
     ax.axvline(0, color=GREY, linewidth=0.8)
     reach = max(np.abs(lengths).max(), 0.1)
-    ax.set_xlim(min(lengths.min(), 0) - 0.03 * reach, max(lengths.max(), 0.2 * reach) + 0.2 * reach)
+    ax.set_xlim(min(lengths.min(), 0) - 0.03 * reach, max(lengths.max(), 0.2 * reach) + 0.3 * reach)
     ax.set_yticks(range(len(tightest)), [literal(name) for name, _ in tightest], size="small")
     ax.set_ylim(max(len(tightest), 4) - 0.4, -0.6)
-    scaled = any(_scale(each) for _, each in tightest)
-    label = "Margin, relative to the limit" if scaled else "Margin"
+    scaled = [_scale(each) > 0 for _, each in tightest]
+    if all(scaled):
+        ax.xaxis.set_major_formatter(lambda share, _: f"{100 * share:g}%")
+    label = "Margin, relative to the limit" if any(scaled) else "Margin"
     if len(known) > len(tightest):
         label += f" ({len(tightest)} tightest of {len(known):,})"
     finished(ax, label, "").grid(False, axis="y")
@@ -79,7 +86,7 @@ def _share(each: ConstraintValue) -> float:
 
 
 def penalties(result: Result, *, ax: Axes | None = None) -> Axes:
-    """Each constraint's penalty coefficient over the run; of many, the fourteen that end highest.
+    """Each constraint's penalty coefficient over the run; those that end highest are named.
 
     A constraint that is hard to meet earns a high coefficient. One never violated has no line.
     """
@@ -91,13 +98,18 @@ def penalties(result: Result, *, ax: Axes | None = None) -> Axes:
     if not used.size:
         return explained(ax, "This run set no penalty coefficients.")
     highest = used[np.argsort(-coefficients[-1, used], kind="stable")][:_MOST_LINES]
+    room = _LEGEND_ROWS * legend_columns(names[column] for column in highest[: len(COLOURS)])
+    named = len(used) if len(used) <= min(room, len(COLOURS)) else min(room - 1, len(COLOURS))
+    values = np.where(coefficients > 0, coefficients, np.nan)
     entries: list[tuple[Artist, str]] = []
-    for index, column in enumerate(highest):
-        values = np.where(coefficients[:, column] > 0, coefficients[:, column], np.nan)
-        (line,) = ax.step(evaluations, values, where="post", **line_style(index))
+    for index, column in enumerate(highest[:named]):
+        (line,) = ax.step(evaluations, values[:, column], where="post", **line_style(index))
         entries.append((line, names[column]))
+    if len(rest := highest[named:]):
+        lines = ax.step(evaluations, values[:, rest], where="post", c="#bbbbbb", lw=0.8, zorder=1.9)
+        share = "" if len(highest) == len(used) else f" of {len(used) - named:,}"
+        entries.append((lines[0], f"{len(rest)}{share} more"))
     ax.set_yscale("log")
-    evaluations_axis(ax, evaluations[0], evaluations[-1])
+    evaluations_axis(ax, evaluations[coefficients.any(axis=1)][0], evaluations[-1])
     legend(ax, entries)
-    cut = f"\n({len(highest)} highest of {len(used):,})" if len(used) > len(highest) else ""
-    return finished(ax, "Evaluations", f"Penalty coefficient{cut}")
+    return finished(ax, "Evaluations", "Penalty coefficient")

@@ -25,6 +25,8 @@ from .axes import (
 
 # Best-known values are quoted to about ten digits, so smaller gaps mean nothing.
 _SMALLEST_GAP = 1e-9
+# Relative; runs that agree more closely than this are not magnified into noise.
+_NARROWEST_AXIS = 1e-6
 _CURVE_POINTS = 200
 _NOTHING_FEASIBLE = "No feasible design was found."
 
@@ -61,14 +63,23 @@ class _Scale:
             ax.set_yscale("log")
         else:
             ax.ticklabel_format(axis="y", useOffset=False)
+        if self.reference is not None and low <= _SMALLEST_GAP:
+            _remark(ax, _SMALLEST_GAP, "≤ $10^{-9}$")
         if self.target is not None:
             height = float(self.heights(self.target))
             ax.axhline(height, color=GREY, linestyle=":", linewidth=1, zorder=1)
-            place = ax.get_yaxis_transform()
-            ax.text(1.01, height, "target", transform=place, color=GREY, size="small", va="center")
+            _remark(ax, height, "target")
         if self.reference is None:
+            bottom, top = ax.get_ylim()
+            if top - bottom < (least := _NARROWEST_AXIS * abs(top)):
+                ax.set_ylim(bottom - least, top + least)
             return finished(ax, xlabel, "Objective")
         return finished(ax, xlabel, f"{'Relative gap' if self.reference else 'Gap'} to best known")
+
+
+def _remark(ax: Axes, height: float, text: str) -> None:
+    place = ax.get_yaxis_transform()
+    ax.annotate(text, (1.01, height), xycoords=place, color=GREY, size="small", va="center")
 
 
 def convergence(
@@ -90,12 +101,12 @@ def convergence(
         low, median, high = scale.heights(quartiles)
         index = source.methods.index(case.method)
         (line,) = ax.plot(evaluations, median, **line_style(index))
-        entries.append((line, case.method + ("" if np.isfinite(median).any() else " (infeasible)")))
+        entries.append((line, case.method + ("" if evaluations.size else " (mostly infeasible)")))
         if evaluations.size:
             ax.update_datalim(np.column_stack([np.tile(evaluations, 2), np.hstack([low, high])]))
             bands.append((evaluations, low, high, colour(index)))
-    if not any(np.isfinite(low).any() for _, low, _, _ in bands):
-        return explained(ax, "Fewer than a quarter of the runs found a feasible design.")
+    if not bands:
+        return explained(ax, "Most runs found no feasible design.")
     ax.autoscale_view()
     scale.finish(ax, "Evaluations")
     limits = ax.set_ylim(ax.get_ylim())
@@ -121,7 +132,8 @@ def _quartiles(study: Study, case: Case) -> tuple[NDArray[np.float64], NDArray[n
         so_far = np.append(np.inf, case.sign * values)
         row[:] = so_far[np.searchsorted(moments, evaluations, side="right")]
     quartiles = np.quantile(scores, [0.25, 0.5, 0.75], axis=0, method="inverted_cdf")
-    return evaluations, case.sign * quartiles
+    started = np.isfinite(quartiles[1])
+    return evaluations[started], case.sign * quartiles[:, started]
 
 
 def _convergence_of_one(result: Result, ax: Axes) -> Axes:
@@ -189,7 +201,7 @@ def success(study: Study, problem: str | None = None, *, ax: Axes | None = None)
         evaluations = [1, *hits, max(run.nfev for run in runs)]
         shares = 100 * np.append(np.arange(len(hits) + 1), len(hits)) / len(runs)
         (line,) = ax.step(evaluations, shares, where="post", **line_style(index))
-        entries.append((line, method))
+        entries.append((line, f"{method}, {shares[-1]:.0f}%"))
     first = min((run.nfev_to_target or run.nfev) for run in study.runs if run.key in aimed)
     evaluations_axis(ax, max(first / 2, 1), ax.dataLim.x1)
     ax.set_ylim(-3, 103)

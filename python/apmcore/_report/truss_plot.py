@@ -8,7 +8,9 @@ from .axes import GREY, Axes, literal, prepared
 
 _MOST_NAMED_NODES = 30
 _WIDEST_MEMBER = 8.0
-_NARROWEST_MEMBER = 0.7
+_NARROWEST_MEMBER = 1.0
+# From idle to the limit, all dark enough for a thin line on white.
+_RATIO_COLOURS = ("#6BB8E6", "#1F64AD", "#8E3A9D", "#E8251C")
 
 
 def truss(truss: Truss, areas: ArrayLike, *, ax: Axes | None = None) -> Axes:
@@ -17,8 +19,8 @@ def truss(truss: Truss, areas: ArrayLike, *, ax: Axes | None = None) -> Axes:
     Triangles mark supports and arrows the directions of loads. On flat axes, a spatial truss is
     seen from above a corner, with z upwards.
     """
-    from matplotlib import colormaps
     from matplotlib.collections import LineCollection
+    from matplotlib.colors import LinearSegmentedColormap
     from mpl_toolkits.mplot3d.art3d import Line3DCollection  # type: ignore[import-untyped]
 
     if not isinstance(truss, Truss):
@@ -34,7 +36,7 @@ def truss(truss: Truss, areas: ArrayLike, *, ax: Axes | None = None) -> Axes:
         list(points[truss.member_nodes]),
         linewidths=np.maximum(widest * analysis.areas / analysis.areas.max(), _NARROWEST_MEMBER),
         array=analysis.utilization,
-        cmap=colormaps["viridis_r"].with_extremes(over="red"),
+        cmap=LinearSegmentedColormap.from_list("ratio", _RATIO_COLOURS).with_extremes(over="black"),
         capstyle="round",
     )
     members.set_clim(0, 1 + 1e-9)
@@ -45,6 +47,7 @@ def truss(truss: Truss, areas: ArrayLike, *, ax: Axes | None = None) -> Axes:
         ax=ax,
         label="Stress ratio (1 is the limit)",
         shrink=0.8,
+        panchor=False,
         extend="max" if overloaded else "neither",
     )
 

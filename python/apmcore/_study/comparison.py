@@ -25,7 +25,8 @@ class Comparison:
     """A two-sided Mann–Whitney test of two methods on one problem.
 
     `effect` is Vargha and Delaney's A: the chance that a run of `first` beats a run of `second`,
-    with ties counting half. `better` names the winner if `p_holm` is under 0.05.
+    with ties counting half. `better` names the winner if `p_holm` is under 0.05, unless the two
+    agree to nine digits in both median and average.
     """
 
     problem: str
@@ -70,10 +71,18 @@ def compare(problem: str, scores: Scores) -> list[Comparison]:
             effect=effect,
             p_value=p_value,
             p_holm=p_holm,
-            better=None if p_holm >= SIGNIFICANCE else first if effect > 0.5 else second,
+            better=(first if effect > 0.5 else second)
+            if p_holm < SIGNIFICANCE and _distinct(scores[first], scores[second])
+            else None,
         )
         for (first, second), (effect, p_value), p_holm in zip(pairs, tests, adjusted, strict=True)
     ]
+
+
+def _distinct(first: Sequence[float], second: Sequence[float]) -> bool:
+    """A rank test can tell two methods apart by the last bits of the same optimum."""
+    one, other = _standings(first), _standings(second)
+    return not all(_same(one[centre], other[centre]) for centre in ("median", "average"))
 
 
 def _mann_whitney(first: Sequence[float], second: Sequence[float]) -> tuple[float, float]:

@@ -78,10 +78,24 @@ def _effort(study: "Study") -> Table:
         ("Method", "Successes", "To target", "95% interval", "Spent/run", "Time/run"),
         "lrrrrr",
         rows,
-        "A success is a run that reached the target. To target: the evaluations that all runs "
-        "spent short of it, per success."
-        if any(row.target is not None for row in study.summaries)
-        else "Successes need a target, or a problem with a best known value.",
+        _success_note(study),
+    )
+
+
+def _success_note(study: "Study") -> str:
+    aims = {
+        f"came within {abs(case.target / case.best_known - 1):.2g} (relative) of the best known"
+        if case.best_known
+        else "reached the target"
+        for case in study.cases
+        if case.target is not None
+    }
+    if not aims:
+        return "Successes need a target, or a problem with a best known value."
+    aim = aims.pop() if len(aims) == 1 else "reached the target"
+    return (
+        f"A success is a run that {aim}. To target: the expected evaluations, that is, all those "
+        "spent before success or in vain, per success."
     )
 
 
@@ -121,7 +135,8 @@ def _comparisons(study: "Study") -> Table:
         "llrrrl",
         rows,
         "Effect: the chance that a run of the first beats a run of the second. Better: the winner "
-        f"where p (Holm) < {SIGNIFICANCE}. Infeasible runs rank last.",
+        f"where p (Holm) < {SIGNIFICANCE} and the gap is more than rounding. Infeasible runs "
+        "rank last.",
     )
 
 
