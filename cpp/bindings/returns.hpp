@@ -35,12 +35,15 @@ class ReturnReader {
   bool allows_outputs() const { return allows_outputs_; }
 
   bool read(PyObject* returned, double& objective, double* responses) const {
-    if (!PyTuple_CheckExact(returned)) return parts_.empty() && number(returned, objective);
-    if (static_cast<std::size_t>(PyTuple_GET_SIZE(returned)) != parts_.size() + 1) return false;
-    PyObject** item = PySequence_Fast_ITEMS(returned);
-    if (!number(*item++, objective)) return false;
-    for (const Part& part : parts_) {
-      if (!read_part(part, *item++, responses)) return false;
+    const bool several = PyTuple_CheckExact(returned);
+    const auto count = static_cast<std::size_t>(several ? PyTuple_GET_SIZE(returned) : 1);
+    PyObject** items = several ? PySequence_Fast_ITEMS(returned) : &returned;
+    if (count == 0 || count > parts_.size() + 1) return false;
+    if (!number(items[0], objective) && !array(items[0], 1, &objective)) return false;
+    for (std::size_t k = 0; k < parts_.size(); ++k) {
+      const bool sound =
+          k + 1 < count ? read_part(parts_[k], items[k + 1], responses) : parts_[k].sizes.empty();
+      if (!sound) return false;
     }
     return true;
   }

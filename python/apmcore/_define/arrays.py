@@ -14,7 +14,7 @@ def real_array(what: str, value: Any) -> NDArray[np.float64]:
     """A fresh float64 array of the same shape. NaN and infinity pass."""
     if isinstance(value, float):
         return np.array(value)
-    if isinstance(value, list | tuple | range | ValuesView):
+    if isinstance(value, list | tuple | ValuesView):
         return _from_items(what, value)
     if isinstance(value, bool | np.bool_):
         raise _truth_value(what, value)

@@ -2,6 +2,7 @@
 
 import dataclasses
 import numbers
+import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -10,6 +11,8 @@ from numpy.typing import NDArray
 
 from .._checks import finite_number, shown
 from .sizes import MAX_SET_SIZE, check_size
+
+_NUMERAL = re.compile(r"\s*[-+]?(\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)?\s*")
 
 
 class Row(dict[str, Any]):
@@ -65,8 +68,11 @@ def _columns(rows: tuple[Any, ...], order_by: Any) -> dict[str, list[Any]]:
             )
         table.append(cells)
     known = list(dict.fromkeys(column for cells in table for column in cells))
+    by_column = {column: [cells.get(column) for cells in table] for column in known}
+    for column, entries in by_column.items():
+        _refuse_stray_text(column, entries, guess=order_by is None)
     if order_by is None:
-        chosen = [column for column in known if _holds_numbers(row.get(column) for row in table)]
+        chosen = [column for column in known if _holds_numbers(by_column[column])]
     else:
         chosen = list(order_by) if isinstance(order_by, list | tuple) else [order_by]
     for column in chosen:
@@ -74,12 +80,24 @@ def _columns(rows: tuple[Any, ...], order_by: Any) -> dict[str, list[Any]]:
             raise ValueError(f"order_by must name columns among {known}, got {shown(column)}")
     if not chosen:
         raise ValueError("the rows have no numeric column; use Choice for unordered options")
-    return {f"column {column!r}": [cells.get(column) for cells in table] for column in chosen}
+    return {f"column {column!r}": by_column[column] for column in chosen}
 
 
 def _holds_numbers(cells: Iterable[Any]) -> bool:
     # pandas fills the gaps in a column of text with NaN, which does not make it numeric.
     return any(is_number(cell) and cell == cell for cell in cells)
+
+
+def _refuse_stray_text(column: object, cells: list[Any], *, guess: bool) -> None:
+    texts = [(row, cell) for row, cell in enumerate(cells) if isinstance(cell, str)]
+    stray = [(row, text) for row, text in texts if not _NUMERAL.fullmatch(text)]
+    # One stray word makes a CSV reader keep a whole column of decimals as text.
+    read_as_text = guess and 0 < 2 * len(stray) < len(texts) and any("." in t for _, t in texts)
+    if read_as_text or (texts and _holds_numbers(cells)):
+        row, text = (stray or texts)[0]
+        raise TypeError(
+            f"column {column!r} holds numbers, but row {row} has the text {shown(text)}"
+        )
 
 
 def _scaled(label: str, cells: list[Any]) -> NDArray[np.float64]:

@@ -1,6 +1,7 @@
 """A user's own compiled model: a Numba cfunc or a ctypes function pointer."""
 
 import ctypes
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -46,9 +47,9 @@ class _Compiled(UnboundFunction):
     function: Any
     responses: int
 
-    def bind(self, variables: int) -> NativeFunction:
-        build = partial(_build, self.function, variables, self.responses)
-        return NativeFunction(build, [f"g[{i}]" for i in range(self.responses)], ())
+    def bind(self, variable_names: Sequence[str]) -> NativeFunction:
+        build = partial(_build, self.function, len(variable_names), self.responses)
+        return NativeFunction(build, [f"g[{i}]" for i in range(self.responses)], variable_names)
 
 
 def compiled(function: Any, *, responses: int = 0) -> UnboundFunction:

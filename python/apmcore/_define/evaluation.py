@@ -44,7 +44,9 @@ class ConstraintValues(Mapping[str, ConstraintValue]):
     def _columns(self) -> tuple[NDArray[Any], ...]:
         layout, values = self._layout, self._responses
         margin = 0.0 - layout.violations(values)
-        nearer = np.where(values - layout.lower < layout.upper - values, layout.lower, layout.upper)
+        with np.errstate(invalid="ignore", over="ignore"):
+            below_middle = values - layout.lower < layout.upper - values
+        nearer = np.where(below_middle, layout.lower, layout.upper)
         scale = np.where((nearer == 0) | np.isinf(nearer), 1, np.abs(nearer))
         satisfied = (margin >= 0) & np.isfinite(values)
         active = satisfied & ((margin <= ACTIVE_WITHIN * scale) | (layout.lower == layout.upper))
@@ -55,8 +57,7 @@ class ConstraintValues(Mapping[str, ConstraintValue]):
         return {name: position for position, name in enumerate(self._layout.names)}
 
     def __getitem__(self, name: str) -> ConstraintValue:
-        with np.errstate(invalid="ignore", over="ignore"):
-            columns: tuple[Any, ...] = self._columns
+        columns: tuple[Any, ...] = self._columns
         if name in self._positions:
             return ConstraintValue(*(column[self._positions[name]].item() for column in columns))
         place, shape = self._layout.groups[name]

@@ -36,7 +36,8 @@ def stepped_grid(low: float, high: float, step: float) -> Grid:
     steps = (end - start) // stride
     check_size("steps between low and high", steps + 1, MAX_STEPS)
     divisor = math.lcm(start.denominator, stride.denominator)
-    if max(Fraction(1), -start, end, end - start, stride) * divisor <= _LARGEST_EXACT_INTEGER:
+    largest = max(-start, end, end - start, stride) * divisor
+    if largest <= _LARGEST_EXACT_INTEGER and divisor <= 1e300 and float(divisor) == divisor:
         # Whole numbers add exactly, and one division rounds to the decimal that people expect.
         return Grid(float(start * divisor), float(stride * divisor), float(divisor), steps + 1)
 

@@ -43,6 +43,8 @@ class Layout:
                 index = field.key if isinstance(field.key, int) else position
                 name, limit = names[index] if names else name, limits[index]
                 position += 1
+            if field.part == "precheck" and name in (names or ()):
+                name = f"precheck.{name}"
             while name in self.groups:
                 name = f"{field.part}.{name}"
             place = slice(start, start := start + field.size)

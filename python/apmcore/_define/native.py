@@ -25,11 +25,13 @@ class NativeFunction:
     def __call__(
         self, x: ArrayLike | None = None, /, **named: float
     ) -> tuple[float, NDArray[np.float64]]:
-        return self.build().evaluate(list(named.values()) if x is None else x)
+        return self.build().evaluate(
+            [named[name] for name in self.variable_names] if x is None else x
+        )
 
 
 class UnboundFunction(ABC):
-    """A compiled model that learns its number of variables from the Problem."""
+    """A compiled model that learns its variables from the Problem."""
 
     @abstractmethod
-    def bind(self, variables: int) -> NativeFunction: ...
+    def bind(self, variable_names: Sequence[str]) -> NativeFunction: ...

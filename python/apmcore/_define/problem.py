@@ -65,7 +65,7 @@ class Problem:
         if self.best_known is not None:
             vars(self).update(best_known=finite_number("best_known", self.best_known))
         if isinstance(self.function, UnboundFunction):
-            vars(self).update(function=self.function.bind(len(space)))
+            vars(self).update(function=self.function.bind(space.names))
         if isinstance(self.function, NativeFunction):
             self._check_native()
         _check_callable("function", self.function, space)

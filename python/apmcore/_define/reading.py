@@ -147,7 +147,7 @@ class Reader:
         return array.item()
 
     def _array(self, what: str, value: Any) -> NDArray[np.float64]:
-        if isinstance(value, list | tuple | range | np.ndarray) and not self._lead:
+        if isinstance(value, list | tuple | np.ndarray) and not self._lead:
             count = value.size if isinstance(value, np.ndarray) else len(value)
             check_size("constraints", count, MAX_CONSTRAINTS)
         array = real_array(what, value)
@@ -193,14 +193,15 @@ class Reader:
 
     def _by_position(self, responses: Any, declared: Any) -> Iterator[tuple[Field, Any]]:
         listed = isinstance(responses, list | tuple) and not self._lead
-        if len(declared) == 1:
-            (limit,) = declared.values() if isinstance(declared, Mapping) else declared
-            if not listed or limit.shape == (len(responses),):
-                yield self._found("g", None, responses)
-                return
         if not listed:
             array = self._array("the responses", responses)
             responses = [array] if array.shape == self._lead else array.swapaxes(0, len(self._lead))
+        if len(declared) == 1 and len(responses) > 1:
+            # One limit takes a whole array. A longer list more likely means a forgotten limit.
+            (limit,) = declared.values() if isinstance(declared, Mapping) else declared
+            if not listed or limit.shape == (len(responses),):
+                yield self._found("g", None, responses if listed else array)
+                return
         _check_count(len(declared), len(responses), responses)
         for position, item in enumerate(responses):
             yield self._found("g", position, item)

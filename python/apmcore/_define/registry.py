@@ -1,6 +1,5 @@
 """Problems by name."""
 
-import dataclasses
 import inspect
 from collections.abc import Callable
 from functools import cache
@@ -47,7 +46,9 @@ def register(name: str, problem: Any = None, *, replace: bool = False, **definit
         raise ValueError(f"name {name!r} is already registered; pass replace=True to replace it")
     if definition:
         _registered[name] = Problem(problem, **{"name": name, **definition})
-    elif isinstance(problem, Problem) or _takes_no_arguments(problem):
+    elif isinstance(problem, Problem):
+        _registered[name] = _built(name, problem)
+    elif _takes_no_arguments(problem):
         _registered[name] = problem
     else:
         raise TypeError(
@@ -100,7 +101,9 @@ def _built(name: str, entry: Problem | Factory) -> Problem:
         raise TypeError(
             f"the function registered as {name!r} must return a Problem, got {shown(problem)}"
         )
-    return dataclasses.replace(problem, name=name) if problem.name is None else problem
+    if problem.name is None:
+        vars(problem)["name"] = name
+    return problem
 
 
 def list_problems() -> list[str]:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from .. import _core
 from .._checks import shown
 from .axes import Axis, NumberAxis, as_variable, make_axis
-from .sizes import MAX_VARIABLES, bounded
+from .sizes import MAX_SET_SIZE, MAX_VARIABLES, bounded
 from .variables import Variable
 
 # A design as the user sees it: an array in the sequence form, a dict in the mapping form.
@@ -21,6 +21,12 @@ def _is_listing(value: object) -> bool:
     if isinstance(value, np.ndarray):
         return value.ndim > 0
     return isinstance(value, Iterable) and not isinstance(value, str | bytes | set | frozenset)
+
+
+def _is_labelled(design: Any) -> bool:
+    """Whether it is a mapping, or a pandas Series with names for labels."""
+    series = hasattr(design, "iloc") and all(isinstance(key, str) for key in design.index)
+    return series or isinstance(design, Mapping)
 
 
 class DesignSpace:
@@ -90,7 +96,8 @@ class DesignSpace:
 
     def encode(self, what: str, design: Design) -> NDArray[np.float64]:
         """The values of a design given by name or in order. Numbers may lie out of bounds."""
-        if isinstance(design, Mapping):
+        if _is_labelled(design):
+            design = dict(design)
             missing = [name for name in self.names if name not in design]
             if missing or len(design) != len(self):
                 unknown = [name for name in design if name not in self.names]
@@ -99,8 +106,10 @@ class DesignSpace:
                     f"missing {shown(missing)}, unknown {shown(unknown)}"
                 )
             design = [design[name] for name in self.names]
-        items = bounded(f"values in {what}", design, MAX_VARIABLES) if _is_listing(design) else None
-        if len(items := (design,) if items is None else items) != len(self):
+        items = bounded(
+            f"values in {what}", design if _is_listing(design) else [design], MAX_VARIABLES
+        )
+        if len(items) != len(self):
             raise ValueError(
                 f"{what} must have {len(self)} values, one for each of "
                 f"{shown(list(self.names))}, got {len(items)}: {shown(design)}"
@@ -118,9 +127,9 @@ class DesignSpace:
 
     def starts(self, x0: Any) -> list[NDArray[np.float64]]:
         """The values of one or several starting designs, each of which must be allowed."""
-        if isinstance(x0, Mapping) or not _is_listing(x0):
+        if _is_labelled(x0) or not _is_listing(x0):
             return [self._allowed("x0", x0)]
-        items = list(x0)
+        items = list(bounded("designs in x0", x0, MAX_SET_SIZE))
         several = bool(items) and all(map(_is_listing, items))
         try:
             return [self._allowed("x0", items)]  # first, as options and rows can look like designs
@@ -134,13 +143,13 @@ class DesignSpace:
         nearest = self.nearest(values)
         for i in np.flatnonzero(values != nearest):
             raise ValueError(
-                f"{what}: {self.names[i]} must be a value of {shown_variable(self.variables[i])}, "
+                f"{what}: {self.names[i]} must be a value of {_shown_variable(self.variables[i])}, "
                 f"got {values[i]}; the nearest is {nearest[i]}"
             )
         return values
 
 
-def shown_variable(variable: Variable) -> str:
+def _shown_variable(variable: Variable) -> str:
     settings = (value for value in vars(variable).values() if value is not None)
     return f"{type(variable).__name__}({', '.join(shown(s) for s in settings if s is not False)})"
 

@@ -41,8 +41,8 @@ def _part(fields: list[Field], named: bool) -> _core.ReturnPart:
 
 def _reader(problem: Problem, fields: tuple[Field, ...]) -> _core.ReturnReader:
     named = isinstance(problem.constraints, Mapping)
-    g, h = ([field for field in fields if field.part == part] for part in "gh")
-    parts = [g, h] if h else [g] if g or named else []
+    labels = "gh" if problem.constraints is None else "g"
+    parts = [[field for field in fields if field.part == label] for label in labels]
     return _core.ReturnReader([_part(part, named) for part in parts], allows_outputs=named)
 
 
@@ -69,5 +69,6 @@ class CallbackLoop:
         repeated = self._session.run.failures > 0
         self._session.tell(slot, values, Failure("", error) if repeated else Failure.raised(error))
 
-    def improved(self, returned: tuple[Any, Any]) -> None:
-        self._session.outputs = self._outputs(returned[1])
+    def improved(self, returned: Any) -> None:
+        has_responses = isinstance(returned, tuple) and len(returned) > 1
+        self._session.outputs = self._outputs(returned[1]) if has_responses else {}

@@ -15,6 +15,8 @@ _DEEPEST = 20  # ends a structure that contains itself
 
 def plain(value: Any, depth: int = 0) -> Any:
     """Only dicts, lists, text, finite numbers and None. Any other object becomes its text."""
+    if type(value) is float:
+        return value if math.isfinite(value) else None
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, Enum):
@@ -24,7 +26,7 @@ def plain(value: Any, depth: int = 0) -> Any:
     if isinstance(value, numbers.Integral):
         return int(value)
     if isinstance(value, numbers.Real):
-        return float(value) if math.isfinite(value) else None
+        return plain(float(value))
     if depth < _DEEPEST and not isinstance(value, type):
         if isinstance(value, Mapping) or any(
             hasattr(value, mark) for mark in ("_fields", "__dataclass_fields__")

@@ -12,12 +12,15 @@ _REDRAW_SECONDS = 0.1
 _screen = threading.Lock()
 
 
+def _in_notebook() -> bool:
+    ipython = sys.modules.get("IPython")
+    return ipython is not None and hasattr(ipython.get_ipython(), "kernel")
+
+
 def _watched() -> bool:
     """Whether output goes to a terminal or a notebook."""
-    if "ipykernel" in sys.modules:
-        return True
     try:
-        return sys.stderr.isatty()
+        return _in_notebook() or sys.stderr.isatty()
     except (AttributeError, ValueError):  # no stream, or a closed one
         return False
 
@@ -66,12 +69,17 @@ class ProgressBar:
             from rich.console import Console
             from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
+            # Rich's own notebook display needs ipywidgets; redrawing a line of text does not.
+            notebook = _in_notebook()
+            console = Console(
+                stderr=not notebook, force_jupyter=False, force_terminal=notebook or None
+            )
             display = Progress(
                 TextColumn("{task.description}", markup=False),
                 BarColumn(bar_width=20),
                 TextColumn("{task.fields[text]}", markup=False),
                 TimeElapsedColumn(),
-                console=Console(stderr=True),
+                console=console,
                 auto_refresh=False,
                 transient=not self._show,
                 redirect_stdout=False,  # the model's own output must stay where it was sent

@@ -37,7 +37,7 @@ class Result:
         maxcv: The largest constraint violation, in that constraint's own units.
         nfev: How many designs were passed to the function.
         stop_reason: "converged", "max_evaluations", "max_time", "target", "exhausted",
-            "callback", "precheck", "error" or "interrupted"; "running" before the end.
+            "callback", "precheck", "failed", "error" or "interrupted"; "running" before the end.
         seed: Repeats the run.
         failures: How many designs raised an exception or gave NaN or infinity.
         first_failure: The first such design, with its traceback if it had one.

@@ -24,7 +24,21 @@ from .wording import shown_design
 CALLBACK_EVALUATIONS = 100
 CALLBACK_SECONDS = 1.0
 
+# A run with no budget gives up once this many designs have failed and none has succeeded.
+MOST_FAILURES_AT_START = 10_000
+
 _NO_LAYOUT = Layout(())
+
+
+def _add_note(error: BaseException, note: str) -> None:
+    vars(error).setdefault("__notes__", []).append(note)  # a frozen exception refuses add_note
+
+
+def attach_result(error: BaseException, result: Result) -> None:
+    """Leaves the result on the exception, without overwriting a `result` of its own."""
+    name = "result" if isinstance(getattr(error, "result", result), Result) else "apmcore_result"
+    vars(error)[name] = result
+    _add_note(error, f"The best design so far is this exception's attribute `{name}`.")
 
 
 class Session:
@@ -72,10 +86,10 @@ class Session:
     def __exit__(
         self, kind: type | None, error: BaseException | None, traceback: TracebackType | None
     ) -> None:
+        self._bar.close()
         if error is not None:
             self._halted = "error" if isinstance(error, Exception) else "interrupted"
-            vars(error)["result"] = self.result()  # not setattr, which a frozen exception refuses
-        self._bar.close()
+            attach_result(error, self.result())
 
     @property
     def stop_reason(self) -> str | None:
@@ -94,6 +108,9 @@ class Session:
         if self.settings.callback is not None and self._halted is None:
             self._call_back(self.settings.callback)
         self._check_clock()
+        hopeless = self.fields is None and self.run.failures >= MOST_FAILURES_AT_START
+        if hopeless and self.settings.stop_when_converged and self.stop_reason is None:
+            self._halted = "failed"
         self._bar.update(self.run.evaluations, self._best_so_far)
         return self.stop_reason is None
 
@@ -126,7 +143,7 @@ class Session:
                 self.define(outcome.fields)
             responses = aligned(outcome, self.fields or ())
         except ValueError as error:
-            error.add_note(self._naming(values))
+            _add_note(error, self._naming(values))
             raise
         if slot in self._cheap:
             responses = np.concatenate([self._cheap.pop(slot), responses])
@@ -207,16 +224,13 @@ class Session:
             design = shown_design(self.problem._space.named(values))
             self._first_failure = f"at {step}the design {design}:\n{failure.text}"
         if failure.error is not None and (failure.malformed or self.settings.on_error == "raise"):
-            failure.error.add_note(self._naming(values, step))
+            _add_note(failure.error, self._naming(values, step))
             raise failure.error
 
     def _naming(self, values: NDArray[np.float64], step: str = "") -> str:
         design = shown_design(self.problem._space.named(values))
         which = "a batch with " if self.problem.vectorized else ""
-        return (
-            f"While evaluating {step}{which}the design {design}. "
-            "The best design so far is this exception's `result`."
-        )
+        return f"While evaluating {step}{which}the design {design}"
 
     def _check_clock(self) -> None:
         if self.stop_reason is not None:

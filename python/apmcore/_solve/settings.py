@@ -44,7 +44,8 @@ def check_seed(seed: object) -> int:
     if seed is None:
         return int.from_bytes(os.urandom(4))
     if isinstance(seed, numbers.Real):
-        return whole_number("seed", seed, 0, 2**64 - 1)
+        number = whole_number("seed", seed, 0)
+        return number if number < 2**64 else number % (2**61 - 1)  # a prime, so every bit counts
     if isinstance(seed, np.random.Generator):
         return int(seed.integers(2**53))
     raise TypeError(f"seed must be a whole number or a NumPy Generator, got {shown(seed)}")

@@ -10,6 +10,7 @@ from .._define.registry import resolve_problem
 from .methods import DEFAULT_METHOD, Method
 from .result import Result
 from .serial import solve_serially
+from .session import attach_result
 from .settings import Settings, check_settings
 
 if TYPE_CHECKING:
@@ -115,5 +116,5 @@ def warn_if_infeasible(result: Result) -> None:
         try:
             warnings.warn(result.message, InfeasibleWarning, stacklevel=3)
         except Warning as error:  # a filter made it an error, which must not lose the run
-            vars(error)["result"] = result
+            attach_result(error, result)
             raise

@@ -24,6 +24,7 @@ _STOPS = {
     "exhausted": "Stopped because the space was exhausted: every design has been tried",
     "callback": "Stopped by the callback",
     "precheck": "Stopped because the precheck turned away 100,000 designs in a row",
+    "failed": "Gave up because no design could be evaluated",
     "error": "Stopped by an error",
     "interrupted": "Stopped because the run was interrupted",
 }
