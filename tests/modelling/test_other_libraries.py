@@ -23,7 +23,7 @@ def distance(x, a=2.0, b=1.0):
             "bounds": BOX,
             "constraints": [NonlinearConstraint(lambda x: x @ x, 0, 1), Bounds(0, 0.8)],
         },
-        {"bounds": [(-2.5, 1.7), (-3, 3)], "integrality": [True, False]},
+        {"bounds": [(-2.5, 2.7), (-3, 3)], "args": (1.4, 0.5), "integrality": [True, False]},
     ],
 )
 def test_minimize_agrees_with_differential_evolution(call):

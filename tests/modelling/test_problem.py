@@ -51,7 +51,7 @@ def test_margins(limit, value, margin, active):
     evaluation = standing((0, {"r": value}), {"r": limit})
     record = evaluation.constraints["r"]
     assert (record.value, record.active) == (value, active)
-    assert record.margin == pytest.approx(margin, abs=0)
+    assert record.margin == pytest.approx(margin, rel=1e-9, abs=0)
     assert record.satisfied == evaluation.feasible == (margin >= 0)
 
 

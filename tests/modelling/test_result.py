@@ -35,7 +35,7 @@ def test_the_printed_result():
         "",
         "Variable  Value",
         "width     4",
-        r"bars      2            at lower bound",
+        "bars      2            at lower bound",
         r"grade     <b>S355\x1b",
         "",
         "Constraint  Value  Limit    Margin",

@@ -37,11 +37,12 @@ def test_steps_are_the_expected_decimals(low, high, step):
     assert sorted(received(apm.Real(float(low), float(high), step=float(step)))) == expected
 
 
-@pytest.mark.parametrize(("high", "parts"), [(1, 3), (math.pi, 7), (math.e, 49), (math.pi, 11)])
-def test_a_step_with_no_decimal_form_reaches_the_top_and_never_passes_it(high, parts):
-    values = sorted(received(apm.Real(0, high, step=high / parts)))
-    assert values == pytest.approx(np.linspace(0, high, parts + 1), rel=1e-14)
-    assert values[-1] <= high
+@pytest.mark.parametrize(("low", "high"), [(0, 1), (0, math.pi), (-math.e, 0), (0.1, math.sqrt(2))])
+def test_a_computed_step_reaches_the_top_and_never_passes_it(low, high):
+    for parts in range(1, 60):
+        values = sorted(received(apm.Real(low, high, step=(high - low) / parts), method="hybrid"))
+        assert values == pytest.approx(np.linspace(low, high, parts + 1), abs=1e-14)
+        assert values[-1] <= high
 
 
 def test_log_scale_samples_every_decade_alike():

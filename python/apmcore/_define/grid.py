@@ -7,6 +7,7 @@ from typing import NamedTuple
 from .sizes import MAX_STEPS, check_size
 
 _LARGEST_EXACT_INTEGER = 2**53
+_LONGEST_WRITTEN_STEP = 10**12  # a step with more digits was computed, not written down
 
 
 class Grid(NamedTuple):
@@ -37,7 +38,8 @@ def stepped_grid(low: float, high: float, step: float) -> Grid:
     check_size("steps between low and high", steps + 1, MAX_STEPS)
     divisor = math.lcm(start.denominator, stride.denominator)
     largest = max(-start, end, end - start, stride) * divisor
-    if largest <= _LARGEST_EXACT_INTEGER and divisor <= 1e300 and float(divisor) == divisor:
+    exact = largest <= _LARGEST_EXACT_INTEGER and divisor <= 1e300 and float(divisor) == divisor
+    if exact and stride.numerator <= _LONGEST_WRITTEN_STEP:
         # Whole numbers add exactly, and one division rounds to the decimal that people expect.
         return Grid(float(start * divisor), float(stride * divisor), float(divisor), steps + 1)
 

@@ -146,15 +146,16 @@ def _printable(text: str) -> str:
 
 
 def as_text(result: "Result") -> str:
-    lines = summary(result)
-    for header, rows in tables(result):
+    lines = [_printable(line) for line in summary(result)]
+    for header, raw_rows in tables(result):
+        rows = [[_printable(cell).replace("\n", " ") for cell in row] for row in raw_rows]
         # One long cell, such as a catalogue row, must not push every other row's notes aside.
         widths = [
             max(len(cell) for cell in column if len(cell) <= 40)
             for column in zip(header, *rows, strict=True)
         ]
         lines += ["", *("  ".join(map(str.ljust, row, widths)).rstrip() for row in (header, *rows))]
-    return _printable("\n".join(lines))
+    return "\n".join(lines)
 
 
 def as_html(result: "Result") -> str:
