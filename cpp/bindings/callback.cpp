@@ -1,4 +1,4 @@
-// The serial loop over a Python function.
+// Users' own models: Python functions, called singly or on batches, and compiled functions.
 
 #include <chrono>
 #include <string>
@@ -110,6 +110,24 @@ void advance_callback(Run& run, Caller& caller, const ReturnReader& reader,
   });
 }
 
+// Tells the outcomes of a vectorised call. Returns the row that is now the incumbent, if one is.
+std::optional<std::size_t> tell_rows(Run& run, const std::vector<Run::Slot>& slots,
+                                     const Numbers& objectives, const Numbers& responses) {
+  if (view(objectives).size() != slots.size() || responses.ndim() != 2 ||
+      responses.shape(0) != objectives.size()) {
+    throw py::value_error("each slot needs an objective and a row of responses");
+  }
+  const auto width = static_cast<std::size_t>(responses.shape(1));
+  std::optional<std::size_t> best;
+  for (std::size_t row = 0; row < slots.size(); ++row) {
+    if (!run.outstanding(slots[row])) throw py::value_error("that slot is not outstanding");
+    if (run.tell(slots[row], objectives.data()[row], view(responses).subspan(row * width, width))) {
+      best = row;
+    }
+  }
+  return best;
+}
+
 ReturnReader::Part make_part(const std::string& form, std::vector<py::str> keys,
                              std::vector<std::size_t> sizes) {
   using enum ReturnReader::Part::Form;
@@ -165,6 +183,7 @@ void bind_callback(py::module_& module) {
       .def(py::init<std::vector<ReturnReader::Part>, bool>(), "parts"_a, "allows_outputs"_a);
   module.def("advance_callback", &advance_callback, "run"_a, "caller"_a, "reader"_a, "fallback"_a,
              "pause"_a);
+  module.def("tell_rows", &tell_rows, "run"_a, "slots"_a, "objectives"_a, "responses"_a);
   module.def(
       "compiled_model",
       [](std::uintptr_t address, std::size_t variables,

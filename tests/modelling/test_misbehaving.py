@@ -73,10 +73,11 @@ def test_when_every_design_fails_the_first_failure_is_shown(method, model, says)
     assert says in str(result)
 
 
-def test_without_a_budget_a_model_that_always_fails_is_given_up():
+def test_without_a_budget_a_model_that_always_fails_is_given_up(method):
     with pytest.warns(apm.InfeasibleWarning):
-        result = solve(lambda x: math.nan, max_evaluations=None)
-    assert (result.stop_reason, result.nfev) == ("failed", 10_000)
+        result = solve(lambda x: math.nan, method=method, max_evaluations=None)
+    assert result.stop_reason == "failed"
+    assert result.nfev <= 10_000
 
 
 @dataclasses.dataclass(frozen=True)

@@ -1,3 +1,4 @@
+import dataclasses
 import math
 import subprocess
 import sys
@@ -254,6 +255,18 @@ class TestVectorized:
         assert result.x == {"t": pytest.approx(1.5, abs=1e-3), "n": 2, "grade": "low"}
         assert result.outputs == {"cost": result.fun, "unit": "kg"}
         assert problem.evaluate(result.x).fun == result.fun
+
+    def test_whole_batches_are_told_as_their_rows_would_be(self, method):
+        def model(x):
+            return x[:, 0], {"g": np.where(x[:, 1] > 1.9, np.nan, -x.sum(axis=1)), "at": x}
+
+        problem = apm.Problem(model, SQUARE, constraints={"g": apm.at_most(0)}, vectorized=True)
+        options = {"method": method, "max_evaluations": 700, "seed": 1}
+        whole = apm.solve(problem, **options)
+        # A precheck sends each row through Python, and an empty one changes nothing else.
+        by_row = apm.solve(dataclasses.replace(problem, precheck=lambda x: []), **options)
+        assert whole.to_dict() == by_row.to_dict()
+        assert whole.outputs["at"].tolist() == whole.x.tolist()
 
     def test_a_nan_fails_only_its_own_row(self):
         log = []

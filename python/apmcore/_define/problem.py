@@ -118,11 +118,10 @@ class Problem:
         return reader.read_precheck(returned) if precheck else reader.read(returned)
 
     def _read_one(self, values: NDArray[np.float64], *, precheck: bool = False) -> Reading:
-        if not self.vectorized:
-            return self._read(self._call(values, precheck=precheck), precheck=precheck)
-        return self._read(self._call(values[None], precheck=precheck), 1, precheck=precheck).rows()[
-            0
-        ]
+        rows = 1 if self.vectorized else None
+        returned = self._call(values[None] if rows else values, precheck=precheck)
+        reading = self._read(returned, rows, precheck=precheck)
+        return reading.row(0) if rows else reading
 
     def _layout(self, fields: tuple[Field, ...]) -> Layout:
         names = (

@@ -41,14 +41,13 @@ class Reading(NamedTuple):
     fields: tuple[Field, ...]
     outputs: dict[str, Any]
 
-    def rows(self) -> list["Reading"]:
-        """Each design's share of a vectorised call."""
-        objectives = self.objective.tolist()
-        columns = {k: v for k, v in self.outputs.items() if _has_rows(v, len(objectives))}
-        return [
-            Reading(f, responses, self.fields, self.outputs | {k: columns[k][i] for k in columns})
-            for i, (f, responses) in enumerate(zip(objectives, self.responses, strict=True))
-        ]
+    def row(self, index: int) -> "Reading":
+        """One design's share of a vectorised call."""
+        outputs = {
+            name: value[index] if _has_rows(value, len(self.objective)) else value
+            for name, value in self.outputs.items()
+        }
+        return Reading(float(self.objective[index]), self.responses[index], self.fields, outputs)
 
 
 def _has_rows(value: object, rows: int) -> bool:

@@ -65,9 +65,8 @@ class CallbackLoop:
         self._session.tell(slot, values, read_outcomes(self._session.problem, returned)[0])
 
     def raised(self, slot: int, values: NDArray[np.float64], error: Exception) -> None:
-        # Formatting a traceback is slow, and only the first is kept.
-        repeated = self._session.run.failures > 0
-        self._session.tell(slot, values, Failure("", error) if repeated else Failure.raised(error))
+        traced = self._session.first_failure is None
+        self._session.tell(slot, values, Failure.raised(error, traced=traced))
 
     def improved(self, returned: Any) -> None:
         has_responses = isinstance(returned, tuple) and len(returned) > 1

@@ -2,7 +2,6 @@
 
 import math
 import traceback
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -28,15 +27,17 @@ class Failure:
     malformed: bool = False
 
     @classmethod
-    def raised(cls, error: Exception, *, malformed: bool = False) -> "Failure":
-        return cls("".join(traceback.format_exception(error)).rstrip(), error, malformed)
+    def raised(cls, error: Exception, *, malformed: bool = False, traced: bool = True) -> "Failure":
+        """Formatting a traceback is slow, so one that nobody will read need not be `traced`."""
+        text = "".join(traceback.format_exception(error)).rstrip() if traced else ""
+        return cls(text, error, malformed)
 
 
 # A Reading here has only finite numbers.
 Outcome = Reading | Failure
 
 
-def screened(reading: Reading) -> Outcome:
+def _screened(reading: Reading) -> Outcome:
     """The reading, or a failure if any of its numbers is NaN or infinite."""
     if not math.isfinite(reading.objective):
         return Failure(f"the objective was {reading.objective}")
@@ -50,32 +51,42 @@ def screened(reading: Reading) -> Outcome:
     return Failure(f"constraint {field.label} was {shown(values.reshape(field.shape).tolist())}")
 
 
-def read_outcomes(
-    problem: Problem, returned: Any, rows: int | None = None, *, precheck: bool = False
-) -> Sequence[Outcome]:
-    """One outcome for a plain return, or one for each of the `rows` of a vectorised return."""
+def _read(problem: Problem, returned: Any, rows: int | None, precheck: bool) -> Reading | Failure:
     try:
-        reading = problem._read(returned, rows, precheck=precheck)
+        return problem._read(returned, rows, precheck=precheck)
     except Exception as error:
-        return [Failure.raised(error, malformed=True)] * (rows or 1)
-    if rows is None:
-        return [screened(reading)]
-    sound = np.isfinite(reading.objective) & np.isfinite(reading.responses).all(axis=1)
-    pairs = zip(reading.rows(), sound.tolist(), strict=True)
-    return [row if finite else screened(row) for row, finite in pairs]
+        return Failure.raised(error, malformed=True)
+
+
+def attempt(
+    problem: Problem, values: NDArray[np.float64], *, precheck: bool = False, traced: bool = True
+) -> Reading | Failure:
+    """One call, on a design or on a row per design. Its numbers are not yet screened."""
+    try:
+        returned = problem._call(values, precheck=precheck)
+    except Exception as error:
+        return Failure.raised(error, traced=traced)
+    return _read(problem, returned, len(values) if values.ndim == 2 else None, precheck)
+
+
+def per_design(call: Reading | Failure, rows: int | None) -> list[Outcome]:
+    """One outcome for a plain call, or one for each of the `rows` of a vectorised call."""
+    if isinstance(call, Failure):
+        return [call] * (rows or 1)
+    return [_screened(call.row(i)) for i in range(rows)] if rows else [_screened(call)]
+
+
+def read_outcomes(problem: Problem, returned: Any) -> list[Outcome]:
+    return per_design(_read(problem, returned, None, precheck=False), None)
 
 
 def evaluate(
-    problem: Problem, designs: NDArray[np.float64], *, precheck: bool = False
+    problem: Problem, designs: NDArray[np.float64], *, precheck: bool = False, traced: bool = True
 ) -> list[Outcome]:
     """An outcome for each row of `designs`, from one call if the problem is vectorised."""
-    outcomes: list[Outcome] = []
     rows = len(designs) if problem.vectorized else None
-    for values in [designs] if rows else designs:
-        try:
-            returned = problem._call(values, precheck=precheck)
-        except Exception as error:
-            outcomes += [Failure.raised(error)] * (rows or 1)
-        else:
-            outcomes += read_outcomes(problem, returned, rows, precheck=precheck)
-    return outcomes
+    return [
+        outcome
+        for values in ([designs] if rows else designs)
+        for outcome in per_design(attempt(problem, values, precheck=precheck, traced=traced), rows)
+    ]

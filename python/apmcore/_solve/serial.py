@@ -2,11 +2,15 @@
 
 from collections.abc import Callable
 
+import numpy as np
+from numpy.typing import NDArray
+
 from .. import _core
 from .._define.native import NativeFunction
 from .._define.problem import Problem
+from .._define.reading import Reading
 from .callback import CallbackLoop
-from .outcomes import evaluate
+from .outcomes import Failure, attempt, evaluate, per_design
 from .result import Result
 from .session import Session
 from .settings import Settings
@@ -52,25 +56,45 @@ def _drive_native(session: Session) -> None:
         session.run.advance(model, _pause(session))
 
 
-def _step(session: Session, count: int) -> None:
-    slots, designs = session.ask(count)
-    for told in zip(slots, designs, evaluate(session.problem, designs), strict=True):
-        session.tell(*told)
-
-
 def _drive_callback(session: Session) -> None:
     loop = None
     while session.poll():
-        if session.fields is None or session.problem.precheck is not None:
-            _step(session, 1)
-        else:
+        if session.fields is not None and session.problem.precheck is None:
             loop = loop or CallbackLoop(session)
             loop.advance(_pause(session))
+            continue
+        slots, designs = session.ask(1)
+        outcomes = evaluate(session.problem, designs, traced=session.first_failure is None)
+        for told in zip(slots, designs, outcomes, strict=True):
+            session.tell(*told)
 
 
 def _drive_vectorized(session: Session) -> None:
     # The first batch is one short, so that a transposed return cannot hide in a square array.
     count = VECTORIZED_BATCH - 1
     while session.poll():
-        _step(session, count)
+        slots, designs = session.ask(count)
+        if slots:
+            call = attempt(session.problem, designs, traced=session.first_failure is None)
+            _tell_batch(session, slots, designs, call)
         count = VECTORIZED_BATCH
+
+
+def _tell_batch(
+    session: Session, slots: list[int], designs: NDArray[np.float64], call: Reading | Failure
+) -> None:
+    if isinstance(call, Reading) and _is_routine(session, call):
+        best = _core.tell_rows(session.run, slots, call.objective, call.responses)
+        if best is not None:
+            session.outputs = call.row(best).outputs
+        return
+    for told in zip(slots, designs, per_design(call, len(slots)), strict=True):
+        session.tell(*told)
+
+
+def _is_routine(session: Session, batch: Reading) -> bool:
+    """Whether the core can take a whole batch: no layout to check, no first failure to describe."""
+    if batch.fields != session.fields or session.problem.precheck is not None:
+        return False
+    finite = np.isfinite(batch.objective).all() and np.isfinite(batch.responses).all()
+    return bool(finite) or session.first_failure is not None

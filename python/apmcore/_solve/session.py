@@ -70,7 +70,7 @@ class Session:
         self._layout = _NO_LAYOUT
         self._cheap_fields: tuple[Field, ...] | None = None
         self._cheap: dict[int, NDArray[np.float64]] = {}  # by slot, for designs that passed
-        self._first_failure: str | None = None
+        self.first_failure: str | None = None
 
         self._cancelled = cancelled
         self._halted: str | None = None
@@ -167,7 +167,10 @@ class Session:
         run, space = self.run, self.problem._space
         best = run.incumbent()
         values, responses, layout = best.values, best.responses, self._layout
-        status, first_failure = best.status, self._first_failure
+        status, first_failure = best.status, self.first_failure
+        stop_reason = self.stop_reason or "running"
+        if stop_reason == "converged" and status != "evaluated":  # there was nothing to converge on
+            stop_reason = "failed" if run.evaluations else "precheck"
         if status == "rejected" and responses.size:
             layout = self.problem._layout(self._cheap_fields or ())
         if first_failure is None and run.failures:  # a native model's failures skip Python
@@ -181,7 +184,7 @@ class Session:
             fun=best.objective,
             maxcv=best.violation,
             nfev=run.evaluations,
-            stop_reason=self.stop_reason or "running",
+            stop_reason=stop_reason,
             seed=self.settings.seed,
             failures=run.failures,
             first_failure=first_failure,
@@ -202,7 +205,7 @@ class Session:
     def _precheck(self, slots: list[int], designs: NDArray[np.float64]) -> list[int]:
         """Rejects the designs that violate a cheap constraint; returns the others' positions."""
         kept = []
-        outcomes = evaluate(self.problem, designs, precheck=True)
+        outcomes = evaluate(self.problem, designs, precheck=True, traced=self.first_failure is None)
         for position, (slot, outcome) in enumerate(zip(slots, outcomes, strict=True)):
             if isinstance(outcome, Failure):
                 self.run.reject(slot, [math.nan] * sum(f.size for f in self._cheap_fields or ()))
@@ -220,9 +223,9 @@ class Session:
         return aligned(reading, self._cheap_fields)
 
     def _note_failure(self, values: NDArray[np.float64], failure: Failure, step: str = "") -> None:
-        if self._first_failure is None:
+        if self.first_failure is None:
             design = shown_design(self.problem._space.named(values))
-            self._first_failure = f"at {step}the design {design}:\n{failure.text}"
+            self.first_failure = f"at {step}the design {design}:\n{failure.text}"
         if failure.error is not None and (failure.malformed or self.settings.on_error == "raise"):
             _add_note(failure.error, self._naming(values, step))
             raise failure.error

@@ -23,7 +23,7 @@ _STOPS = {
     "target": "Stopped because the target was reached",
     "exhausted": "Stopped because the space was exhausted: every design has been tried",
     "callback": "Stopped by the callback",
-    "precheck": "Stopped because the precheck turned away 100,000 designs in a row",
+    "precheck": "Stopped because the precheck kept turning designs away",
     "failed": "Gave up because no design could be evaluated",
     "error": "Stopped by an error",
     "interrupted": "Stopped because the run was interrupted",
@@ -149,11 +149,10 @@ def as_text(result: "Result") -> str:
     lines = [_printable(line) for line in summary(result)]
     for header, raw_rows in tables(result):
         rows = [[_printable(cell).replace("\n", " ") for cell in row] for row in raw_rows]
-        # One long cell, such as a catalogue row, must not push every other row's notes aside.
-        widths = [
-            max(len(cell) for cell in column if len(cell) <= 40)
-            for column in zip(header, *rows, strict=True)
-        ]
+        names, *columns = zip(header, *rows, strict=True)
+        # One long value, such as a catalogue row, must not push every other row's notes aside.
+        widths = [max(map(len, names))]
+        widths += (max(len(cell) for cell in column if len(cell) <= 40) for column in columns)
         lines += ["", *("  ".join(map(str.ljust, row, widths)).rstrip() for row in (header, *rows))]
     return "\n".join(lines)
 
