@@ -113,6 +113,11 @@ def test_a_long_history_is_thinned_but_keeps_its_ends():
     assert (run.history[0], run.history[-1]) == ((1, -1), (1000, -1000))
 
 
+def test_the_bar_counts_runs(capsys):
+    apm.study("spring", **SMALL, progress=True)
+    assert "4/4 runs" in capsys.readouterr().err
+
+
 def test_budgets_can_differ_by_problem():
     budgets = {"spring": 20, "welded_beam": 30}
     study = apm.study(list(budgets), runs=1, seed=1, max_evaluations=budgets)

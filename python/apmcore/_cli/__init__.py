@@ -3,9 +3,12 @@
 import os
 import sys
 from collections.abc import Sequence
+from importlib import import_module
 
 DONE, FAILED, WRONG_USAGE, INTERRUPTED = 0, 1, 2, 130
 _CLOSED_PIPE = 141  # what a shell reports for a program that SIGPIPE ended
+# Each command imports only what it needs.
+_HOMES = {"list": "listing", "solve": "solving", "study": "studying", "reproduce": "studying"}
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -14,7 +17,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         from .parser import parse  # inside the try, since Ctrl-C may come during the imports
 
         options = parse(arguments)
-        status: int = options.run(options)
+        module = import_module(f"{__name__}.{_HOMES[options.command]}")
+        status: int = getattr(module, f"run_{options.command}")(options)
         sys.stdout.flush()
     except KeyboardInterrupt:
         print("apmcore: interrupted", file=sys.stderr)

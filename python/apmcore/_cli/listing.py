@@ -10,7 +10,7 @@ from . import DONE
 from .output import show, show_json
 
 
-def run(options: Namespace) -> int:
+def run_list(options: Namespace) -> int:
     problems = [_described(name) for name in list_problems()]
     if options.json:
         show_json(problems)

@@ -11,7 +11,6 @@ from .. import __version__
 from .._solve.methods import DEFAULT_METHOD, METHOD_NAMES, Method, resolve_method
 from .._study.plan import DEFAULT_RUNS, DEFAULT_TOLERANCE
 from .._study.tables import TABLE_NAMES
-from . import listing, solving, studying
 
 _TARGET = "a registered name, file.py:attribute, or a truss file (.toml or .json)"
 _METHOD = f"{', '.join(METHOD_NAMES)}; options follow a colon, as in rcss:population=100"
@@ -28,9 +27,11 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
         epilog=_EXIT_STATUS,
     )
     parser.add_argument("--version", action="version", version=f"apmcore {__version__}")
-    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    commands = parser.add_subparsers(
+        title="commands", dest="command", metavar="COMMAND", required=True
+    )
     for name, purpose, define in (
-        ("list", "list the built-in problems", _define_list),
+        ("list", "list the built-in problems", lambda command: None),
         ("solve", "find the best design of one problem", _define_solve),
         ("study", "compare methods over many independent runs", _define_study),
         ("reproduce", "run the paper's experiments beside its published rows", _define_reproduce),
@@ -43,12 +44,7 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     return parser.parse_args(arguments)
 
 
-def _define_list(command: argparse.ArgumentParser) -> None:
-    command.set_defaults(run=listing.run)
-
-
 def _define_solve(command: argparse.ArgumentParser) -> None:
-    command.set_defaults(run=solving.run)
     add = command.add_argument
     add("problem", metavar="TARGET", help=_TARGET)
     add("--method", type=_method, default=DEFAULT_METHOD, help=f"{_METHOD} (default: %(default)s)")
@@ -64,7 +60,6 @@ def _define_solve(command: argparse.ArgumentParser) -> None:
 
 
 def _define_study(command: argparse.ArgumentParser) -> None:
-    command.set_defaults(run=studying.run_study)
     add = command.add_argument
     add("problems", nargs="+", metavar="TARGET", help=_TARGET)
     _add_methods(command, type=_method, help=f"{_METHOD} (default: {DEFAULT_METHOD})")
@@ -83,7 +78,6 @@ def _define_study(command: argparse.ArgumentParser) -> None:
 
 
 def _define_reproduce(command: argparse.ArgumentParser) -> None:
-    command.set_defaults(run=studying.run_reproduction)
     add = command.add_argument
     add("problems", nargs="*", metavar="PROBLEM", help="some of the paper's seven (default: all)")
     _add_methods(

@@ -27,7 +27,7 @@ _PASSED_ON = (
 )
 
 
-def run(options: Namespace) -> int:
+def run_solve(options: Namespace) -> int:
     inputs = filter(None, [targets.file_of(options.problem), options.journal])
     check_destinations({"report": options.report}, inputs)
     if options.report:

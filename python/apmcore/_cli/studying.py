@@ -51,7 +51,7 @@ def run_study(options: Namespace) -> int:
     return status
 
 
-def run_reproduction(options: Namespace) -> int:
+def run_reproduce(options: Namespace) -> int:
     problems = list(dict.fromkeys(options.problems or EXPERIMENTS))
     if unknown := [name for name in problems if name not in EXPERIMENTS]:
         raise ValueError(f"PROBLEM must be one of {', '.join(EXPERIMENTS)}, got {unknown[0]!r}")

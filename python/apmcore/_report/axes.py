@@ -8,7 +8,7 @@ from .._study.table import printable
 try:
     from matplotlib.artist import Artist
     from matplotlib.axes import Axes
-    from matplotlib.ticker import FuncFormatter
+    from matplotlib.ticker import EngFormatter
 except ImportError as error:
     raise ImportError("pictures need Matplotlib: pip install 'apmcore[report]'") from error
 
@@ -88,7 +88,7 @@ def evaluations_axis(ax: Axes, first: float, last: float) -> None:
         ax.set_xlim(first, last * (last / first) ** 0.03)
     else:
         ax.set_xlim(first, last + 0.03 * max(last - first, 1))
-    ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
+    ax.xaxis.set_major_formatter(EngFormatter(sep=""))
 
 
 def explained(ax: Axes, reason: str) -> Axes:

@@ -1,5 +1,6 @@
 """The paper's experiments run again, and their tables with the published rows underneath."""
 
+import json
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -104,7 +105,7 @@ def published(problems: Sequence[str]) -> list[dict[str, Any]]:
         experiment = EXPERIMENTS[problem]
         _, *designs = zip(*cells(experiment.designs), strict=True)
         for (method, *values), design in zip(cells(experiment.statistics), designs, strict=True):
-            numbers = [None if value == MISSING else float(value) for value in values]
+            numbers = [None if value == MISSING else json.loads(value) for value in values]
             notes = (experiment.statistics_note, experiment.designs_note)
             records.append(
                 {

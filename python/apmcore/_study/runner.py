@@ -114,7 +114,7 @@ def run_jobs(
     first = int(np.random.SeedSequence(seed).generate_state(1)[0])
     shown = None if progress is None else flag("progress", progress)
     schedule = Schedule(jobs, range(first, first + runs), shown)
-    started = time.perf_counter()
+    releases, started = dict(versions()), time.perf_counter()
 
     def gathered() -> Study:
         finished = schedule.runs
@@ -124,7 +124,7 @@ def run_jobs(
             cases=tuple(job.case for job in jobs if job.case.key in keys),
             runs=finished,
             seconds=time.perf_counter() - started,
-            versions=dict(versions()),
+            versions=releases,
         )
         outcome._best_results.update(schedule.best_results)
         outcome._problems.update({job.case.problem: job.problem for job in jobs})

@@ -2,9 +2,9 @@
 
 import math
 import threading
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
-from contextlib import closing
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 
 from .._solve.parallel import POLL_SECONDS, Lost, check_workers, spread
@@ -61,8 +61,7 @@ class Schedule:
         count = check_workers(default if workers is None else workers, executor)
         native = {place: job for place, job in self._jobs.items() if runs_natively(job.problem)}
         python = {place: job for place, job in self._jobs.items() if place not in native}
-        with closing(self._bar):
-            self._show_progress()
+        with self._showing_progress():
             if executor is not None:
                 self._elsewhere(self._jobs, count, executor)
                 return
@@ -82,7 +81,6 @@ class Schedule:
     def _here(self, jobs: dict[int, Job]) -> None:
         for place, seed in self._tasks(jobs):
             self._keep((place, seed), *jobs[place].perform(seed))
-            self._show_progress()
 
     def _on_threads(self, jobs: dict[int, Job], count: int) -> None:
         performer, tasks = _Performer(jobs), self._tasks(jobs)[::-1]
@@ -103,7 +101,6 @@ class Schedule:
                     ended, working = wait(working, POLL_SECONDS, FIRST_EXCEPTION)
                     for future in ended:
                         future.result()
-                    self._show_progress()
             finally:
                 performer.cancelled = True
 
@@ -111,7 +108,7 @@ class Schedule:
         try:
             self._elsewhere(jobs, count, None)
             return
-        except (TypeError, RuntimeError):  # the problem cannot be sent, or cannot be loaded
+        except Exception:  # no process can be started, or the problem cannot reach one
             if insist:
                 raise
         self._here(jobs)
@@ -126,7 +123,6 @@ class Schedule:
                     if isinstance(outcome, Lost):
                         outcome = jobs[place].failed(seed, outcome.reason), None
                     self._keep((place, seed), *outcome)
-                    self._show_progress()
             finally:
                 performer.cancelled = True
 
@@ -142,5 +138,22 @@ class Schedule:
                 if place not in self._best or standing < self._best[place][0]:
                     self._best[place] = standing, result
 
-    def _show_progress(self) -> None:
-        self._bar.update(len(self._runs))
+    @contextmanager
+    def _showing_progress(self) -> Iterator[None]:
+        """From a thread of its own, so that the bar also moves during a long run."""
+        over = threading.Event()
+
+        def redraw() -> None:
+            while not over.wait(POLL_SECONDS):
+                self._bar.update(len(self._runs))
+
+        with closing(self._bar):
+            self._bar.update(0)
+            thread = threading.Thread(target=redraw, name="apmcore-progress", daemon=True)
+            thread.start()
+            try:
+                yield
+            finally:
+                over.set()
+                thread.join()
+                self._bar.update(len(self._runs))
