@@ -3,6 +3,8 @@ project(apmcore LANGUAGES CXX)
 
 option(APMCORE_BINDINGS "Build the Python extension" ON)
 option(APMCORE_WERROR "Treat warnings as errors" OFF)
+option(APMCORE_TESTS "Build the core's tests" OFF)
+option(APMCORE_SANITIZE "Check memory, undefined behaviour and assertions at run time" OFF)
 
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
@@ -15,6 +17,12 @@ if(NOT MSVC)
   # Without fused multiply-adds, a seed gives the same run on every instruction set.
   add_compile_options(-Wall -Wextra -Wpedantic -ffp-contract=off -fno-math-errno
                       $<$<BOOL:${APMCORE_WERROR}>:-Werror>)
+endif()
+
+if(APMCORE_SANITIZE)
+  set(sanitizers -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
+  add_compile_options(${sanitizers} -Og -g1 -D_GLIBCXX_ASSERTIONS)
+  add_link_options(${sanitizers})
 endif()
 
 # The cmeel-eigen wheel keeps its CMake files under cmeel.prefix; a system Eigen serves too.
@@ -33,4 +41,10 @@ if(APMCORE_BINDINGS)
   pybind11_add_module(_core NO_EXTRAS ${binding_sources})
   target_link_libraries(_core PRIVATE apmcore)
   install(TARGETS _core DESTINATION apmcore)
+endif()
+
+if(APMCORE_TESTS)
+  file(GLOB test_sources CONFIGURE_DEPENDS tests/cpp/*.cpp)
+  add_executable(core_tests ${test_sources})
+  target_link_libraries(core_tests PRIVATE apmcore)
 endif()

@@ -12,7 +12,7 @@ struct BinaryGaOptions {
   double crossover_rate = 0.9;
   double mutation_rate = 0.004;  // per bit
   std::size_t elites = 1;
-  double selection_pressure = 2;
+  double selection_pressure = 1.5;
 };
 
 // The baselines of Lemonge et al. (2010), section 4: one generational, Gray-coded GA, ranked by

@@ -91,7 +91,7 @@ class _BinaryGA:
     crossover_rate: float = 0.9
     mutation_rate: float = 0.004
     elites: int = 1
-    selection_pressure: float = 2.0
+    selection_pressure: float = 1.5
 
     def __post_init__(self) -> None:
         # Stochastic ranking takes quadratic time, during which Ctrl-C has to wait.
