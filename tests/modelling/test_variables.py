@@ -97,7 +97,7 @@ def test_an_array_holds_values_and_not_indices(options, dtype):
     problem = apm.Problem(
         lambda x: seen.append(x) or x[0], [apm.Discrete([7, 3]), apm.Choice(options)]
     )
-    result = apm.solve(problem, seed=1)
+    result = apm.solve(problem, max_evaluations=99)
     assert {tuple(x) for x in seen} == set(itertools.product([3, 7], options))
     assert {x.dtype for x in seen} == {result.x.dtype} == {np.dtype(dtype)}
 
@@ -137,7 +137,7 @@ def test_catalogue_finds_the_lightest_tube_that_exists(rows):
     def model(tube):
         return tube.diameter * tube.wall, 1e5 - tube.diameter**3 * tube.wall
 
-    result = apm.solve(apm.Problem(model, {"tube": apm.Catalogue(rows)}), seed=1)
+    result = apm.solve(apm.Problem(model, {"tube": apm.Catalogue(rows)}), max_evaluations=99)
     assert result.x["tube"].label == "40x2.0"
     assert result.nfev == len(TUBES)
 

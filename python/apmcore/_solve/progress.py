@@ -30,7 +30,8 @@ class ProgressBar:
 
     def __init__(self, show: bool | None, title: str, total: int | None, unit: str) -> None:
         self._show, self._title, self._total, self._unit = show, title, total, unit
-        self._due = time.monotonic() + (0 if show else DELAY_SECONDS)
+        self._started = time.monotonic()
+        self._due = self._started + (0 if show else DELAY_SECONDS)
         self._display: Any = None
         self._latest: tuple[int, Callable[[], str]] = (0, str)
 
@@ -80,12 +81,14 @@ class ProgressBar:
                 TextColumn("{task.fields[text]}", markup=False),
                 TimeElapsedColumn(),
                 console=console,
+                get_time=time.monotonic,
                 auto_refresh=False,
                 transient=not self._show,
                 redirect_stdout=False,  # the model's own output must stay where it was sent
                 redirect_stderr=False,
             )
             display.add_task(self._title, total=self._total, text="")
+            display.tasks[0].start_time = self._started  # the wait before the bar counts too
         except BaseException:
             _screen.release()
             raise
