@@ -142,6 +142,13 @@ def test_catalogue_finds_the_lightest_tube_that_exists(rows):
     assert result.nfev == len(TUBES)
 
 
+@pytest.mark.parametrize("frame", [pd.DataFrame(TUBES), pd.DataFrame(TUBES).set_index("label")])
+def test_a_row_taken_from_the_dataframe_names_a_design(frame):
+    problem = apm.Problem(lambda tube: tube["wall"], {"tube": apm.Catalogue(frame)})
+    result = apm.solve(problem, x0={"tube": frame.iloc[3]}, max_evaluations=1)
+    assert result.x["tube"] == dataclasses.asdict(TUBES[3])
+
+
 def test_catalogue_neighbours_are_similar_rows_whatever_their_order():
     rows = [{"d": d, "t": t} for d in range(10, 110) for t in range(1, 41)]
     np.random.default_rng(0).shuffle(rows)

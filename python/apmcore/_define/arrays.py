@@ -18,7 +18,7 @@ def real_array(what: str, value: Any) -> NDArray[np.float64]:
         return _from_items(what, value)
     if isinstance(value, bool | np.bool_):
         raise _truth_value(what, value)
-    if isinstance(value, np.ma.MaskedArray):
+    if isinstance(value, np.ndarray) and hasattr(value, "mask"):  # spares importing numpy.ma
         return np.where(np.ma.getmaskarray(value), np.nan, real_array(what, value.data))
     if hasattr(value, "__array__"):
         array = np.asarray(value)

@@ -3,6 +3,7 @@
 import bisect
 import math
 import numbers
+import operator
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
@@ -12,7 +13,7 @@ from numpy.typing import NDArray
 
 from .. import _core
 from .._checks import finite_number, flag, positive_number, shown, whole_number
-from .catalogue import arrange, is_number, records
+from .catalogue import Row, arrange, is_number, records
 from .grid import Grid, stepped_grid
 from .sizes import MAX_SET_SIZE, MAX_STEPS, bounded, check_size
 from .variables import Catalogue, Choice, Discrete, Integer, Real, Variable
@@ -88,9 +89,9 @@ class ObjectAxis:
         return self.cells[values.astype(np.intp)]
 
     def encode(self, name: str, value: object) -> float:
-        for same in (lambda a, b: a is b, _equal):
+        for same in (operator.is_, _equal):
             for index, candidate in enumerate(self.objects):
-                if same(candidate, value):  # type: ignore[no-untyped-call]
+                if same(candidate, value):
                     return float(index)
         raise ValueError(f"{name} must be one of {shown(list(self.objects))}, got {shown(value)}")
 
@@ -105,6 +106,9 @@ Axis = NumberAxis | ObjectAxis
 
 
 def _equal(first: Any, second: Any) -> bool:
+    if isinstance(first, Row) and hasattr(second, "iloc"):  # a row taken from the DataFrame
+        label = [cell for column, cell in first.items() if column not in second]
+        return label in ([], [second.name]) and dict(second).items() <= first.items()
     if isinstance(first, np.ndarray) or isinstance(second, np.ndarray):
         return np.array_equal(first, second)
     try:
