@@ -31,6 +31,16 @@ struct Block {
     return sum;
   }
 
+  void operator+=(const Block& other) {
+    for (int j = 0; j < D; ++j) columns[j] += other[j];
+  }
+
+  Block scale_rows(const Vector<D>& scales) const {
+    Block scaled;
+    for (int j = 0; j < D; ++j) scaled[j] = columns[j] * scales;
+    return scaled;
+  }
+
   // Subtracts a b'.
   void subtract_product(const Block a, const Block& b) {
     for (int j = 0; j < D; ++j) {

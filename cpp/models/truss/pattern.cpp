@@ -2,6 +2,7 @@
 
 #include <Eigen/OrderingMethods>
 #include <algorithm>
+#include <span>
 #include <stdexcept>
 #include <string>
 
@@ -9,7 +10,6 @@ namespace apm::truss {
 namespace {
 
 std::vector<int> minimum_degree_ranks(int nodes, std::span<const std::array<int, 2>> edges) {
-  if (nodes == 0) return {};
   std::vector<Eigen::Triplet<double>> entries;
   for (int node = 0; node < nodes; ++node) entries.emplace_back(node, node, 1);
   for (const auto& [a, b] : edges) entries.emplace_back(a, b, 1);
@@ -25,8 +25,15 @@ std::vector<int> minimum_degree_ranks(int nodes, std::span<const std::array<int,
 
 }  // namespace
 
-Pattern::Pattern(int nodes, std::span<const std::array<int, 2>> edges)
-    : rank(minimum_degree_ranks(nodes, edges)), column_start{0} {
+Pattern::Pattern(int nodes, std::vector<std::array<int, 2>> edges) : column_start{0} {
+  if (nodes <= TinyWalk::columns) {
+    nodes = TinyWalk::columns;
+    for (int a = 0; a < nodes; ++a) {
+      for (int b = 0; b < a; ++b) edges.push_back({a, b});
+    }
+  }
+  rank = minimum_degree_ranks(nodes, edges);
+
   std::vector<std::vector<int>> below(nodes);
   for (const auto& [a, b] : edges) {
     below[std::min(rank[a], rank[b])].push_back(std::max(rank[a], rank[b]));

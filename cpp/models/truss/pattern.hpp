@@ -1,7 +1,6 @@
 #pragma once
 
 #include <array>
-#include <span>
 #include <vector>
 
 namespace apm::truss {
@@ -12,7 +11,8 @@ struct Pattern {
   // A larger factor is refused before it is allocated.
   static constexpr int max_blocks = 4'000'000;
 
-  Pattern(int nodes, std::span<const std::array<int, 2>> edges);
+  // A tiny graph is padded to the full pattern of TinyWalk.
+  Pattern(int nodes, std::vector<std::array<int, 2>> edges);
 
   int size() const { return static_cast<int>(rank.size()); }
   int blocks() const { return static_cast<int>(row.size()); }
@@ -22,6 +22,37 @@ struct Pattern {
   std::vector<int> rank;          // by node
   std::vector<int> column_start;  // by column, into `row`
   std::vector<int> row;           // by block, rising within a column
+};
+
+// How a factorisation finds its way through a Pattern.
+struct SparseWalk {
+  int columns;
+  const int *starts, *rows;
+
+  int start(int column) const { return starts[column]; }
+  int row(int /*column*/, int block) const { return rows[block]; }
+  // The first block from `from` on that is in the same row as `block`.
+  int same_row(int from, int block) const {
+    while (rows[from] != rows[block]) ++from;
+    return from;
+  }
+  template <class Step>
+  void each_column(Step step) const {
+    for (int column = 0; column < columns; ++column) step(column);
+  }
+};
+
+// The same for a tiny truss, whose pattern is full and of a fixed size, so that loops unroll.
+struct TinyWalk {
+  static constexpr int columns = 4;
+
+  static constexpr int start(int column) { return column * (2 * columns + 1 - column) / 2; }
+  static constexpr int row(int column, int block) { return column + block - start(column); }
+  static constexpr int same_row(int from, int /*block*/) { return from; }
+  template <class Step>
+  static void each_column(Step step) {
+    step(0), step(1), step(2), step(3);
+  }
 };
 
 }  // namespace apm::truss

@@ -10,6 +10,9 @@
 namespace apm::truss {
 namespace {
 
+// Far beyond any real area, and low enough that a product of two stiffnesses cannot overflow.
+constexpr double max_area = 1e40;
+
 std::size_t group_count(const Structure& structure) {
   return *std::max_element(structure.groups.begin(), structure.groups.end()) + 1;
 }
@@ -45,7 +48,7 @@ class SizingIn final : public Sizing {
  public:
   SizingIn(const Structure& structure, const Checks& checks)
       : solver_(structure),
-        weight_per_area_(group_count(structure)),
+        weight_per_area_(Eigen::ArrayXd::Zero(group_count(structure))),
         state_(structure.state_size()),
         buckling_(checks.buckling),
         families_(checks.families) {
@@ -64,13 +67,10 @@ class SizingIn final : public Sizing {
   std::span<const double> mechanism() const override { return solver_.mechanism(); }
 
   double evaluate(const double* areas, double* out) override {
-    double weight = 0, smallest = areas[0], largest = areas[0];
-    for (std::size_t g = 0; g < variables(); ++g) {
-      weight += weight_per_area_[g] * areas[g];
-      smallest = std::min(smallest, areas[g]);
-      largest = std::max(largest, areas[g]);
-    }
-    if (!(smallest > 0 && solver_.solve(areas, largest / smallest, state_.data()))) {
+    const Eigen::Map<const Eigen::ArrayXd> design(areas, weight_per_area_.size());
+    const double smallest = design.minCoeff(), largest = design.maxCoeff();
+    const bool in_range = smallest > 0 && largest < max_area;
+    if (!(in_range && solver_.solve(areas, largest / smallest, state_.data()))) {
       constexpr double failed = std::numeric_limits<double>::quiet_NaN();
       std::fill_n(out, responses(), failed);
       return failed;
@@ -87,7 +87,7 @@ class SizingIn final : public Sizing {
           check.coefficient * inertia_factor(families_[check.family], area) * area;
       *out++ = -state_[check.source] / critical - 1;
     }
-    return weight;
+    return (weight_per_area_ * design).sum();
   }
 
  private:
@@ -97,7 +97,8 @@ class SizingIn final : public Sizing {
   };
 
   Solver<D> solver_;
-  std::vector<double> weight_per_area_, state_;
+  Eigen::ArrayXd weight_per_area_;
+  std::vector<double> state_;
   std::vector<Limit> limits_;
   std::vector<BucklingCheck> buckling_;
   std::vector<std::vector<Section>> families_;

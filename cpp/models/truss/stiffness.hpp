@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <map>
 #include <utility>
 #include <vector>
@@ -36,7 +37,11 @@ struct Bar {
 template <int D>
 class Stiffness {
  public:
-  explicit Stiffness(const Structure& structure) : factor_(order(structure, ranks_)) {
+  explicit Stiffness(const Structure& structure)
+      : factor_(order(structure, ranks_)), free_(field()) {
+    for (std::size_t i = 0; i < structure.fixed.size(); ++i) {
+      free_[ranks_[i / D]][i % D] = structure.fixed[i] ? 0 : 1;
+    }
     for (std::size_t m = 0; m < structure.members.size(); ++m) {
       const auto [from, to] = structure.members[m];
       const Vector<D> span = Vector<D>::Map(&structure.coordinates[to * D]) -
@@ -63,7 +68,7 @@ class Stiffness {
     }
   }
 
-  // Adds a spring of this stiffness, relative to the node's own, in every direction.
+  // Ties each node to the ground with weak springs, so that even a mechanism has a factor.
   void add_springs(double relative, double least) {
     for (int rank = 0; rank < factor_.size(); ++rank) {
       Block<D>& block = factor_[factor_.pattern().column_start[rank]];
@@ -75,7 +80,9 @@ class Stiffness {
 
   // The motion that the forces cause.
   void solve(const Field<D>& forces, Field<D>& motion) const {
-    for (int rank = 0, ranks = factor_.size(); rank < ranks; ++rank) motion[rank] = forces[rank];
+    for (int rank = 0, ranks = factor_.size(); rank < ranks; ++rank) {
+      motion[rank] = forces[rank] * free_[rank];
+    }
     factor_.solve(motion.data());
   }
 
@@ -85,43 +92,45 @@ class Stiffness {
     int block, group;
   };
 
-  static Factor<D> order(const Structure& structure, std::vector<int>& ranks) {
+  static Pattern order(const Structure& structure, std::vector<int>& ranks) {
     constexpr int ground = -1;
+    int moving = 0;
     std::vector<int> index;  // among the nodes that can move
-    std::vector<typename Factor<D>::Held> held;
-    for (int node = 0; node < structure.nodes(); ++node) {
-      typename Factor<D>::Held fixed;
-      std::copy_n(structure.fixed.begin() + node * D, D, fixed.begin());
-      const bool moves = std::count(fixed.begin(), fixed.end(), false) > 0;
-      index.push_back(moves ? static_cast<int>(held.size()) : ground);
-      if (moves) held.push_back(fixed);
+    for (auto fixed = structure.fixed.begin(); fixed != structure.fixed.end(); fixed += D) {
+      index.push_back(std::count(fixed, fixed + D, true) == D ? ground : moving++);
     }
     std::vector<std::array<int, 2>> edges;
     for (const auto& [a, b] : structure.members) {
       if (index[a] != ground && index[b] != ground) edges.push_back({index[a], index[b]});
     }
-
-    Pattern pattern(static_cast<int>(held.size()), edges);
+    Pattern pattern(moving, std::move(edges));
     for (const int i : index) ranks.push_back(i == ground ? pattern.size() : pattern.rank[i]);
-    auto held_by_rank = held;
-    for (std::size_t i = 0; i < held.size(); ++i) held_by_rank[pattern.rank[i]] = held[i];
-    return {std::move(pattern), std::move(held_by_rank)};
+    return pattern;
   }
 
+  // A held direction is cut off from the rest and given a spring of its own, which nothing loads.
   void collect_shares() {
     std::map<std::pair<int, int>, Block<D>> sums;
+    const auto share = [&](int row, int column, int group) -> Block<D>& {
+      const std::pair key{factor_.pattern().block(row, column), group};
+      return sums.try_emplace(key, Block<D>::diagonal(0)).first->second;
+    };
     for (const Bar<D>& bar : bars_) {
-      const auto add = [&](int row, int column, double sign) {
-        if (std::max(row, column) == factor_.size()) return;
-        const std::pair key{factor_.pattern().block(row, column), bar.group};
-        Block<D>& sum = sums.try_emplace(key, Block<D>::diagonal(0)).first->second;
-        for (int a = 0; a < D; ++a) {
-          sum[a] += sign * bar.modulus_per_length * (bar.direction[a] * bar.direction);
-        }
+      const auto add = [&](int row, int column, double stiffness) {
+        if (row == factor_.size()) return;
+        const Vector<D> along_row = bar.direction * free_[row];
+        const Vector<D> along_column = bar.direction * free_[column];
+        Block<D>& sum = share(row, column, bar.group);
+        for (int a = 0; a < D; ++a) sum[a] += stiffness * (along_column[a] * along_row);
       };
-      add(bar.from, bar.from, 1);
-      add(bar.to, bar.to, 1);
-      add(bar.from, bar.to, -1);
+      add(bar.from, bar.from, bar.modulus_per_length);
+      add(bar.to, bar.to, bar.modulus_per_length);
+      add(std::max(bar.from, bar.to), std::min(bar.from, bar.to), -bar.modulus_per_length);
+    }
+    for (int rank = 0; rank < factor_.size(); ++rank) {
+      for (int a = 0; a < D; ++a) {
+        if (free_[rank][a] == 0) share(rank, rank, 0)[a][a] = 1;
+      }
     }
     for (const auto& [key, sum] : sums) shares_.push_back({sum, key.first, key.second});
     shares_.push_back({Block<D>::diagonal(0), -1, 0});  // ends the last block's run
@@ -129,6 +138,7 @@ class Stiffness {
 
   std::vector<int> ranks_;  // by node
   Factor<D> factor_;
+  Field<D> free_;  // 1, or 0 where a support holds
   std::vector<Bar<D>> bars_;
   std::vector<Share> shares_;  // by block
 };
