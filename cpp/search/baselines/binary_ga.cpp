@@ -10,6 +10,7 @@
 #include "search/rcss/kept_outcome.hpp"
 #include "search/rcss/operators.hpp"
 #include "search/rcss/stall.hpp"
+#include "search/rcss/tickets.hpp"
 
 namespace apm::paper {
 namespace {
@@ -38,27 +39,29 @@ class BinaryGa final : public Search {
   void define(std::span<const Constraint> constraints) override { ranking_.define(constraints); }
 
   Ticket ask(std::span<double> genes) override {
-    if (!has_parents_) {
+    const Ticket ticket = outstanding_.issue();
+    Chromosome& child = outstanding_[ticket];
+    if (has_parents_) {
+      if (children_left_ == 0) breed();
+      std::swap(child, children_[--children_left_]);
+      mutate(child);
+    } else {
       space_.sample(random_, genes);
-      for (std::size_t i = 0; i < genes.size(); ++i) {
-        genes[i] = codes_[i].decode(codes_[i].encode(genes[i]));
-      }
-      return 0;
+      encode(genes, child);
     }
-    if (children_left_ == 0) breed();
-    Chromosome& child = children_[--children_left_];
-    mutate(child);
     for (std::size_t i = 0; i < genes.size(); ++i) genes[i] = codes_[i].decode(child[i]);
-    return 0;
+    return ticket;
   }
 
-  void tell(Ticket, std::span<const double> genes, const Outcome& outcome) override {
+  void tell(Ticket ticket, std::span<const double> genes, const Outcome& outcome) override {
     stall_.observe(outcome);
     Member& member = offspring_[told_];
     member.outcome = outcome;
-    member.chromosome.resize(genes.size());
-    for (std::size_t i = 0; i < genes.size(); ++i) {
-      member.chromosome[i] = codes_[i].encode(genes[i]);
+    if (ticket == unsolicited) {
+      encode(genes, member.chromosome);
+    } else {
+      std::swap(member.chromosome, outstanding_[ticket]);
+      outstanding_.release(ticket);
     }
     if (++told_ == options_.population) start_generation();
   }
@@ -71,6 +74,11 @@ class BinaryGa final : public Search {
     Chromosome chromosome;
     KeptOutcome outcome;
   };
+
+  void encode(std::span<const double> genes, Chromosome& chromosome) const {
+    chromosome.resize(genes.size());
+    for (std::size_t i = 0; i < genes.size(); ++i) chromosome[i] = codes_[i].encode(genes[i]);
+  }
 
   void start_generation() {
     std::swap(parents_, offspring_);
@@ -126,6 +134,9 @@ class BinaryGa final : public Search {
   bool has_parents_ = false;
   std::size_t told_ = 0;
 
+  // A value may have two codes, and drifting between them is how it reaches both its neighbours.
+  // So a chromosome is kept, not read back from the genes.
+  Tickets<Chromosome> outstanding_;
   Chromosome children_[2];
   int children_left_ = 0;
   double gap_scale_, bits_to_next_flip_;

@@ -10,13 +10,14 @@
 #include "search/rcss/operators.hpp"
 #include "search/rcss/population.hpp"
 #include "search/rcss/stall.hpp"
+#include "search/rcss/tickets.hpp"
 
 namespace apm::paper {
 namespace {
 
 enum class Operator { random, nonuniform, muhlenbein, discrete_crossover, sbx };
 
-// The two children of an SBX share a ticket, which is the index of their Twins.
+// Only the two children of an SBX need a ticket, which they share.
 constexpr Ticket only_child = unsolicited - 1;
 
 // The numbers in the comments are the lines of Figure 1.
@@ -96,7 +97,7 @@ class Rcss final : public Search {
     if (chosen == Operator::sbx) {
       const auto mother = select_parent(), father = select_parent();
       sbx_crossover(random_, space_, options_.sbx_eta, mother, father, child, second_twin_);
-      return second_twin_ticket_ = expect_twins();
+      return second_twin_ticket_ = twins_.issue();
     }
     if (chosen == Operator::discrete_crossover) {
       for (const double*& parent : parents_) parent = select_parent();
@@ -119,16 +120,6 @@ class Rcss final : public Search {
     return nonuniform_mutation(random_, variable, gene, progress, options_.nonuniform_decay);
   }
 
-  Ticket expect_twins() {
-    if (vacant_twins_.empty()) {
-      twins_.emplace_back();
-      return twins_.size() - 1;
-    }
-    const Ticket ticket = vacant_twins_.back();
-    vacant_twins_.pop_back();
-    return ticket;
-  }
-
   void keep_fitter_twin(Ticket ticket, std::span<const double> genes, const Outcome& outcome) {
     Twins& first = twins_[ticket];
     first.one_told = !first.one_told;
@@ -137,7 +128,7 @@ class Rcss final : public Search {
       first.outcome = outcome;
       return;
     }
-    vacant_twins_.push_back(ticket);
+    twins_.release(ticket);
     const Outcome held = first.outcome;
     const Standing standings[] = {population_.standing(held), population_.standing(outcome)};
     const bool second = standings[1] < standings[0];
@@ -188,8 +179,7 @@ class Rcss final : public Search {
   std::vector<const double*> parents_;
   std::vector<double> second_twin_;
   Ticket second_twin_ticket_ = only_child;
-  std::vector<Twins> twins_;
-  std::vector<Ticket> vacant_twins_;
+  Tickets<Twins> twins_;
 };
 
 }  // namespace
