@@ -60,6 +60,15 @@ def test_a_picture_with_nothing_to_show_says_why(ax, draw):
     assert not ax.axison and "no " in texts(ax)[0].lower()
 
 
+@pytest.mark.parametrize("draw", ["convergence", "spread"])
+@pytest.mark.parametrize("best_known", [None, 0.001])
+def test_the_largest_float_can_be_drawn(ax, draw, best_known):
+    getattr(plots, draw)(
+        handmade({"p": {"m": [1, 1.7e308, 1.7e308]}}, best_known=best_known), ax=ax
+    )
+    assert ax.get_ylim()[1] > 1e99
+
+
 def test_margins_run_from_violated_to_roomy(ax):
     limits = {"roomy": apm.at_most(10), "tight": apm.at_least(4), "broken": apm.between(5, 8)}
     problem = apm.Problem(lambda x: (0, dict.fromkeys(limits, x[0])), [(0, 9)], constraints=limits)
@@ -74,6 +83,14 @@ def test_penalties_show_each_violated_constraint(ax):
     plots.penalties(result, ax=ax)
     final = dict(zip(result.penalties.names, result.penalties.coefficients[-1], strict=True))
     assert dict(zip(legend(ax), (line.get_ydata()[-1] for line in ax.lines), strict=True)) == final
+
+
+def test_the_two_sides_of_a_range_have_their_own_penalty_lines(ax):
+    problem = apm.Problem(
+        lambda x: (1, {"r": x[0]}), [(0, 9)], constraints={"r": apm.between(4, 5)}
+    )
+    plots.penalties(apm.solve(problem, method="rcss", seed=1, max_evaluations=400), ax=ax)
+    assert sorted(legend(ax)) == ["r (lower)", "r (upper)"]
 
 
 @pytest.mark.parametrize("name", ["ten_bar_continuous", "bar25_continuous"])

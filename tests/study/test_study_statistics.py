@@ -159,6 +159,27 @@ def test_nobody_leads_without_a_feasible_run():
     assert row.best == row.median == row.average == row.worst == ()
 
 
+@pytest.mark.parametrize("seed", range(10))
+def test_maximising_the_negated_values_in_any_order_changes_no_comparison(seed):
+    random = np.random.default_rng(seed)
+    drawn = {p: {m: random.integers(5, size=6).tolist() for m in "abc"} for p in "pq"}
+
+    def study(sign):
+        return handmade(
+            {
+                p: {
+                    m: [sign * v or INFEASIBLE for v in values[::sign]] for m, values in row.items()
+                }
+                for p, row in drawn.items()
+            },
+            maximize=sign < 0,
+        )
+
+    least, most = study(1), study(-1)
+    assert (least.compare(), least.rank()) == (most.compare(), most.rank())
+    assert least.best_methods() == most.best_methods()
+
+
 def test_an_ambiguous_or_unknown_name_lists_the_choices():
     study = handmade({"p": {"a": [1], "b": [2]}})
     assert study.summary(method="b").best == 2

@@ -47,7 +47,9 @@ def run_solve(options: Namespace) -> int:
             status = DONE if result.feasible else FAILED
         except BaseException as error:
             so_far = getattr(error, "result", None)
-            if not (isinstance(so_far, Result) and (so_far.nfev or so_far.rejections)):
+            if not isinstance(so_far, Result):
+                raise
+            if isinstance(error, TypeError | ValueError) and not (so_far.nfev or so_far.rejections):
                 raise  # nothing was evaluated, so the fault is in the arguments
             result, status = so_far, _explained(error)
     try:

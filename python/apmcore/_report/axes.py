@@ -3,12 +3,15 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
 from .._study.table import printable
 
 try:
     from matplotlib.artist import Artist
     from matplotlib.axes import Axes
-    from matplotlib.ticker import EngFormatter
+    from matplotlib.ticker import EngFormatter, NullLocator
 except ImportError as error:
     raise ImportError("pictures need Matplotlib: pip install 'apmcore[report]'") from error
 
@@ -19,6 +22,7 @@ COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#0
 BLUE, RED, AMBER = COLOURS[0], COLOURS[1], COLOURS[4]
 GREY = "#666666"
 _DASHES = ("-", "--", "-.", ":")
+_LARGEST = 1e100
 _LONGEST_LABEL = 46
 
 
@@ -37,7 +41,17 @@ def finished(ax: Axes, xlabel: str, ylabel: str) -> Axes:
     ax.set(xlabel=xlabel, ylabel=ylabel, axisbelow=True)
     ax.spines[["top", "right"]].set_visible(False)
     ax.grid(color="#e8e8e8")
+    for axis in (ax.xaxis, ax.yaxis):
+        low, high = axis.get_view_interval()
+        if axis.get_scale() == "log" and high > 300 * low:  # minor ticks are slow, and clutter
+            axis.set_minor_locator(NullLocator())
     return ax
+
+
+def drawable(values: ArrayLike) -> NDArray[np.float64]:
+    """Caps huge values, such as a model's "very bad", on which Matplotlib's ticks overflow."""
+    numbers = np.asarray(values, dtype=float)
+    return np.where(np.isinf(numbers), numbers, np.clip(numbers, -_LARGEST, _LARGEST))
 
 
 def colour(index: int) -> str:

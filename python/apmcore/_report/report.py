@@ -60,8 +60,10 @@ def result_page(result: Result, problem: Problem | None, arguments: Mapping[str,
 def study_page(study: Study) -> str:
     def numbers(problem: str) -> list[Table]:
         method, result = _overall_best(study, problem)
-        design = result_tables(result, None, narrow=False)[:1] if result else []
-        return [replace(table, title=f"Best design, from {method}") for table in design]
+        if result is None:
+            return []
+        design = result_tables(result, None, narrow=False)[:1]
+        return [replace(table, title=f"Values of {_described(result, method)}") for table in design]
 
     return _page("Study", [], study, [tables.worded(study, "summary")], numbers)
 
@@ -100,6 +102,10 @@ def _page(
     return render(title, [*introduction, tables.headline(study)], [first, *sections])
 
 
+def _described(result: Result, method: str) -> str:
+    return f"the {'best' if result.feasible else 'least violating'} design, from {method}"
+
+
 def _overall_best(study: Study, problem: str) -> tuple[str, Result | None]:
     """The method that made a problem's best design, and that run."""
     found = [
@@ -110,7 +116,7 @@ def _overall_best(study: Study, problem: str) -> tuple[str, Result | None]:
     return min(found, key=lambda entry: entry[:2])[2:] if found else ("", None)
 
 
-def _problem_pictures(study: Study, problem: str) -> list[Picture]:
+def _pictures_of_all_runs(study: Study, problem: str) -> list[Picture]:
     cases = study.cases_of(problem)
     pictures = [
         Picture(
@@ -125,15 +131,22 @@ def _problem_pictures(study: Study, problem: str) -> list[Picture]:
     if cases[0].target is not None:
         caption = f"The share of runs that have reached the target, {number(cases[0].target)}."
         pictures.append(Picture(caption, lambda ax: success(study, problem, ax=ax)))
+    return pictures
+
+
+def _problem_pictures(study: Study, problem: str) -> list[Picture]:
+    cases = study.cases_of(problem)
+    method, best = _overall_best(study, problem)
+    solved = any(run.feasible for run in study.runs if run.problem == problem)
+    pictures = _pictures_of_all_runs(study, problem) if solved else []
     # Where the paper's own method ran, its coefficients are the ones of interest.
     for case in sorted(cases, key=lambda case: case.options.get("name") != "rcss"):
         result = study.best_result(*case.key)
         if result and (found := _penalty_pictures(result, f"the best {case.method} run")):
             pictures += found
             break
-    method, best = _overall_best(study, problem)
     if best is not None:
-        subject = f"the best design, from {method}"
+        subject = _described(best, method)
         pictures += _design_pictures(best, study._problems.get(problem), subject)
     return pictures
 

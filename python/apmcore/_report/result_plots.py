@@ -1,6 +1,8 @@
 """Pictures of one run: the margins of its design, and its penalty coefficients."""
 
 import math
+from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -14,6 +16,7 @@ from .axes import (
     RED,
     Artist,
     Axes,
+    drawable,
     evaluations_axis,
     explained,
     finished,
@@ -85,6 +88,15 @@ def _share(each: ConstraintValue) -> float:
     return each.margin / (_scale(each) or 1)
 
 
+def _with_sides(names: Sequence[str]) -> list[str]:
+    """A `between` has two coefficients: for its lower side, then its upper."""
+    told_apart = list(names)
+    for column, (name, following) in enumerate(pairwise(names)):
+        if name == following:
+            told_apart[column : column + 2] = f"{name} (lower)", f"{name} (upper)"
+    return told_apart
+
+
 def penalties(result: Result, *, ax: Axes | None = None) -> Axes:
     """Each constraint's penalty coefficient over the run; those that end highest are named.
 
@@ -93,14 +105,15 @@ def penalties(result: Result, *, ax: Axes | None = None) -> Axes:
     if not isinstance(result, Result):
         raise TypeError(f"result must be a Result, got a {type(result).__name__}")
     ax = prepared(ax)
-    evaluations, names, coefficients = result.penalties
+    evaluations, sources, coefficients = result.penalties
+    names = _with_sides(sources)
     used = np.flatnonzero((coefficients > 0).any(axis=0))
     if not used.size:
         return explained(ax, "This run set no penalty coefficients.")
     highest = used[np.argsort(-coefficients[-1, used], kind="stable")][:_MOST_LINES]
     room = _LEGEND_ROWS * legend_columns(names[column] for column in highest[: len(COLOURS)])
     named = len(used) if len(used) <= min(room, len(COLOURS)) else min(room - 1, len(COLOURS))
-    values = np.where(coefficients > 0, coefficients, np.nan)
+    values = np.where(coefficients > 0, drawable(coefficients), np.nan)
     entries: list[tuple[Artist, str]] = []
     for index, column in enumerate(highest[:named]):
         (line,) = ax.step(evaluations, values[:, column], where="post", **line_style(index))

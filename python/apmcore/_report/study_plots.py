@@ -14,6 +14,7 @@ from .axes import (
     Artist,
     Axes,
     colour,
+    drawable,
     evaluations_axis,
     explained,
     finished,
@@ -44,7 +45,7 @@ class _Scale:
         case = cases[0]
         scale = cls(case.sign, case.best_known, case.target)
         runs = [run for case in cases for run in study.runs_of(*case.key) if run.feasible]
-        values = np.array([run.fun for run in runs])
+        values = drawable([run.fun or 0.0 for run in runs])
         if case.best_known is not None and (scale._gaps(values) < -1e-6).any():
             return cls(case.sign, None, case.target)
         return scale
@@ -54,7 +55,7 @@ class _Scale:
         return self.sign * (values - self.reference) / (abs(self.reference) or 1)
 
     def heights(self, values: ArrayLike) -> NDArray[np.float64]:
-        values = np.asarray(values, dtype=float)
+        values = drawable(values)
         return values if self.reference is None else np.maximum(self._gaps(values), _SMALLEST_GAP)
 
     def finish(self, ax: Axes, xlabel: str) -> Axes:
@@ -108,12 +109,12 @@ def convergence(
     if not bands:
         return explained(ax, "Most runs found no feasible design.")
     ax.autoscale_view()
+    evaluations_axis(ax, *ax.dataLim.intervalx)
     scale.finish(ax, "Evaluations")
     limits = ax.set_ylim(ax.get_ylim())
     for evaluations, low, high, shade in bands:
         edge = np.clip(high, *limits)  # an infeasible quartile runs off the picture
         ax.fill_between(evaluations, low, edge, color=shade, alpha=0.18, linewidth=0)
-    evaluations_axis(ax, *ax.dataLim.intervalx)
     legend(ax, entries)
     return ax
 
@@ -141,7 +142,7 @@ def _convergence_of_one(result: Result, ax: Axes) -> Axes:
     if not len(feasible):
         return explained(ax, _NOTHING_FEASIBLE)
     evaluations = np.append(feasible["nfev"], result.nfev)
-    values = np.append(feasible["fun"], result.fun)
+    values = drawable(np.append(feasible["fun"], result.fun))
     ax.step(evaluations, values, where="post", **line_style(0))
     evaluations_axis(ax, evaluations[0], evaluations[-1])
     _Scale(sign=1).finish(ax, "Evaluations").set_ylabel("Best feasible objective")
