@@ -19,6 +19,12 @@ if(NOT MSVC)
                       $<$<BOOL:${APMCORE_WERROR}>:-Werror>)
 endif()
 
+# Inlining across files saves a tenth of the native loop. Only installs pay for it in build time.
+if(SKBUILD)
+  include(CheckIPOSupported)
+  check_ipo_supported(RESULT CMAKE_INTERPROCEDURAL_OPTIMIZATION)
+endif()
+
 if(APMCORE_SANITIZE)
   set(sanitizers -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
   add_compile_options(${sanitizers} -Og -g1 -D_GLIBCXX_ASSERTIONS)

@@ -27,6 +27,7 @@ class BinaryGa final : public Search {
         options_(options),
         random_(setup.seed),
         ranking_(std::move(ranking)),
+        selection_(options.population, options.selection_pressure),
         stall_(options.population),
         parents_(options.population),
         offspring_(options.population),
@@ -94,9 +95,7 @@ class BinaryGa final : public Search {
   // Two children by uniform crossover, or else copies of their parents.
   void breed() {
     for (Chromosome& child : children_) {
-      const std::size_t rank =
-          linear_ranking(random_, order_.size(), options_.selection_pressure, std::less{});
-      child = parents_[order_[rank]].chromosome;
+      child = parents_[order_[selection_.draw(random_, std::less{})]].chromosome;
     }
     children_left_ = 2;
     if (!random_.chance(options_.crossover_rate)) return;
@@ -125,6 +124,7 @@ class BinaryGa final : public Search {
   BinaryGaOptions options_;
   Random random_;
   Ranking ranking_;
+  LinearRanking selection_;
   StallWatch stall_;
   std::vector<GrayCode> codes_;
 

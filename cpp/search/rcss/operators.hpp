@@ -14,14 +14,24 @@ namespace apm::paper {
 // Baker's linear ranking: the best member has `pressure` times the mean chance, the worst
 // 2 - pressure times. That is exactly a mixture of a uniform draw and the better of two different
 // members, so no ranks are needed.
-template <class Better>
-std::size_t linear_ranking(Random& random, std::size_t count, double pressure, Better&& better) {
-  const std::size_t first = random.below(count);
-  if (!random.chance(pressure - 1)) return first;
-  std::size_t other = random.below(count - 1);
-  other += other >= first;
-  return select(better(other, first), other, first);
-}
+class LinearRanking {
+ public:
+  LinearRanking(std::size_t count, double pressure)
+      : count_(count), contest_(static_cast<std::uint64_t>((pressure - 1) * 0x1p32)) {}
+
+  template <class Better>
+  std::size_t draw(Random& random, Better&& better) const {
+    const std::uint64_t bits = random.bits();
+    const std::size_t first = ((bits >> 32) * count_) >> 32;
+    if ((bits & 0xffffffff) >= contest_) return first;
+    std::size_t other = random.below(count_ - 1);
+    other += other >= first;
+    return select(better(other, first), other, first);
+  }
+
+ private:
+  std::uint64_t count_, contest_;
+};
 
 // What a small step means where the order of the genes means nothing.
 inline double neighbour(Random& random, const Variable& variable, double gene) {
@@ -55,9 +65,9 @@ inline double muhlenbein_mutation(Random& random, const Variable& variable, doub
 // Each gene comes from one of the parents, chosen afresh.
 inline void discrete_crossover(Random& random, std::span<const double* const> parents,
                                std::span<double> child) {
-  for (std::size_t i = 0; i < child.size(); ++i) {
-    child[i] = parents[random.below(parents.size())][i];
-  }
+  Random local = random;  // a copy stays in registers
+  for (std::size_t i = 0; i < child.size(); ++i) child[i] = parents[local.below(parents.size())][i];
+  random = local;
 }
 
 // Deb and Agrawal: the children's distance over the parents'.

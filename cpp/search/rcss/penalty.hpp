@@ -21,16 +21,25 @@ class Penalty {
 
   // The sum of k_j v_j in equation 1.
   double of(std::span<const double> constraints) const {
-    double sum = 0;
-    for (std::size_t j = 0; j < size(); ++j) sum += coefficients_[j] * violation(j, constraints[j]);
+    const auto term = [&](std::size_t j) {
+      return coefficients_[j] * violation(j, constraints[j]);
+    };
+    // Four sums can be vectorised without fast-math, and round alike on every instruction set.
+    double sums[4] = {};
+    std::size_t j = 0;
+    for (; j + 4 <= size(); j += 4) {
+      for (std::size_t lane = 0; lane < 4; ++lane) sums[lane] += term(j + lane);
+    }
+    double sum = (sums[0] + sums[2]) + (sums[1] + sums[3]);
+    for (; j < size(); ++j) sum += term(j);
     return sum;
   }
 
   // Equation 1. An infeasible design goes just behind a feasible one of the same fitness.
   Standing standing(const Outcome& outcome, double h) const {
     if (outcome.status != Status::evaluated) return unevaluated_standing(outcome);
-    return select(outcome.feasible(), standing_of(outcome.objective),
-                  standing_of(h + of(outcome.constraints)) + 1);
+    if (outcome.feasible()) return standing_of(outcome.objective);
+    return standing_of(h + of(outcome.constraints)) + 1;
   }
 
   void start_census();
@@ -41,6 +50,7 @@ class Penalty {
     objective_sum_ += outcome.objective;
     lowest_objective_ = std::min(lowest_objective_, outcome.objective);
     worst_objective_ = std::max(worst_objective_, outcome.objective);
+    if (outcome.feasible()) return;
     for (std::size_t j = 0; j < size(); ++j) sums_[j] += violation(j, outcome.constraints[j]);
   }
   // Both are finite, whatever was counted.

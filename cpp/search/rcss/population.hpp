@@ -30,9 +30,9 @@ class Population {
   void update(double best_feasible);
   std::span<const double> coefficients() const { return penalty_.coefficients(); }
   // Whether it is infeasible only in constraints that have no coefficient yet.
-  bool unpunished(const Outcome& outcome) const {
-    return outcome.status == Status::evaluated &&
-           !outcome.feasible() & (penalty_.of(outcome.constraints) == 0);
+  bool unpunished(const Outcome& outcome, Standing standing) const {
+    return standing == standing_of(h_) + 1 && !outcome.feasible() &&
+           penalty_.of(outcome.constraints) == 0;
   }
 
   Standing standing(const Outcome& outcome) const { return penalty_.standing(outcome, h_); }

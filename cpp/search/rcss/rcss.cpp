@@ -29,12 +29,16 @@ class Rcss final : public Search {
         budget_(static_cast<double>(setup.budget)),
         insertions_per_update_(options.update_ratio * static_cast<double>(options.population)),
         random_(setup.seed),
+        selection_(options.population, options.selection_pressure),
         population_(options.population, space_.size()),
         stall_(options.population),
         parents_(options.crossover_parents),
         second_twin_(space_.size()) {
-    const auto& weights = options.operator_weights;
-    std::partial_sum(weights.begin(), weights.end(), cumulative_weights_.begin());
+    std::array<double, 5> cumulative = options.operator_weights;
+    std::partial_sum(cumulative.begin(), cumulative.end(), cumulative.begin());
+    for (std::size_t k = 0; k < operator_thresholds_.size(); ++k) {
+      operator_thresholds_[k] = static_cast<std::uint64_t>(cumulative[k] / cumulative[4] * 0x1p32);
+    }
     for (std::size_t i = 0; i < space_.size(); ++i) {
       if (!space_[i].fixed()) movable_.push_back(i);
     }
@@ -79,9 +83,9 @@ class Rcss final : public Search {
   };
 
   Operator select_operator() {
-    const double drawn = random_.uniform() * cumulative_weights_.back();
+    const std::uint64_t drawn = random_.bits() >> 32;
     int passed = 0;
-    for (int k = 0; k < 4; ++k) passed += drawn >= cumulative_weights_[k];
+    for (const std::uint64_t threshold : operator_thresholds_) passed += drawn >= threshold;
     return static_cast<Operator>(passed);
   }
 
@@ -89,8 +93,7 @@ class Rcss final : public Search {
     const auto better = [&](std::size_t one, std::size_t other) {
       return population_.standing(one) < population_.standing(other);
     };
-    return population_.genes(
-        linear_ranking(random_, options_.population, options_.selection_pressure, better));
+    return population_.genes(selection_.draw(random_, better));
   }
 
   Ticket breed(Operator chosen, std::span<double> child) {
@@ -154,7 +157,7 @@ class Rcss final : public Search {
     if (!population_.replace_worst(genes, outcome, standing)) return;  // 23-24
     // A departure: designs that violate constraints for free all score h. They could fill the
     // population, which would end the insertions and with them the updates.
-    if (++insertions_ >= insertions_per_update_ || population_.unpunished(outcome)) {
+    if (++insertions_ >= insertions_per_update_ || population_.unpunished(outcome, standing)) {
       update_penalties();  // 25-30
     }
   }
@@ -168,7 +171,8 @@ class Rcss final : public Search {
   RcssOptions options_;
   double budget_, insertions_per_update_;
   Random random_;
-  std::array<double, 5> cumulative_weights_;
+  LinearRanking selection_;
+  std::array<std::uint64_t, 4> operator_thresholds_;  // for 32 random bits
   std::vector<std::size_t> movable_;
 
   Population population_;
