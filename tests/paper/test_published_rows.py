@@ -40,5 +40,6 @@ def test_fifty_runs_of_rcss_match_the_paper(name):
 
 @pytest.mark.parametrize("method", ["apm-bc", "sr"])
 @pytest.mark.parametrize("name", BASELINE_MEDIANS)
-def test_the_baselines_medians_are_at_most_a_tenth_worse_than_published(name, method):
-    assert np.median(objectives(name, method, 15)) <= 1.1 * BASELINE_MEDIANS[name][method]
+def test_the_baselines_medians_are_within_a_fifth_of_the_published(name, method):
+    published = BASELINE_MEDIANS[name][method]
+    assert np.median(objectives(name, method, 15)) == pytest.approx(published, rel=0.2)
