@@ -94,7 +94,11 @@ class Solver {
       const double error = inner(residual_, correction_);
       if (!std::isfinite(error)) return false;
       if (count == 0) first_error = error;
-      if (std::abs(error) <= tolerance * tolerance * std::abs(first_error)) return true;
+      // The error's energy vouches for the displacements, the forces left over for stiff members.
+      if (std::abs(error) <= tolerance * tolerance * std::abs(first_error) &&
+          stiffness_.unsupported(residual_) <= tolerance * stiffness_.unsupported(load)) {
+        return true;
+      }
       if (count > 0) add(correction_, error / last_error, step_);
       std::swap(step_, correction_);
       last_error = error;

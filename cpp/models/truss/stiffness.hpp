@@ -78,6 +78,14 @@ class Stiffness {
 
   void factorize() { factor_.factorize(); }
 
+  // The size of the forces that no support takes.
+  double unsupported(const Field<D>& forces) const {
+    double sum = 0;
+    for (int rank = 0; rank < factor_.size(); ++rank)
+      sum += (forces[rank] * free_[rank]).square().sum();
+    return std::sqrt(sum);
+  }
+
   // The motion that the forces cause.
   void solve(const Field<D>& forces, Field<D>& motion) const {
     for (int rank = 0, ranks = factor_.size(); rank < ranks; ++rank) {

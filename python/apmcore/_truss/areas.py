@@ -5,7 +5,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from .._checks import positive_number
 from .._define.variables import Discrete, Real
 from . import entries
 from .structure import Group
@@ -35,7 +34,7 @@ def areas_by_group(areas: object, groups: list[Group]) -> list[Areas | None]:
 
 def _read(where: str, value: object) -> Areas:
     if isinstance(value, numbers.Real):
-        return _catalogue([Section(positive_number(where, value))])
+        return _catalogue([Section(entries.size(where, value))])
     given = entries.table(where, value, ("min", "max", "catalogue"))
     if set(given) == {"catalogue"}:
         return _catalogue(_read_sections(f"{where}.catalogue", given["catalogue"]))
@@ -43,7 +42,7 @@ def _read(where: str, value: object) -> Areas:
         raise ValueError(
             f"{where} needs either 'min' and 'max' or 'catalogue', got {list(given) or 'nothing'}"
         )
-    low, high = (positive_number(f"{where}.{key}", given[key]) for key in ("min", "max"))
+    low, high = (entries.size(f"{where}.{key}", given[key]) for key in ("min", "max"))
     if low > high:
         raise ValueError(f"{where}.min must not exceed max, got {low} and {high}")
     return Areas(Real(low, high), {})
@@ -55,7 +54,7 @@ def _read_sections(where: str, value: object) -> list[Section]:
         place = f"section {name!r} in {where}"
         properties = entry if isinstance(entry, Mapping) else {"area": entry}
         given = entries.table(place, properties, ("area", "inertia"), required=["area"])
-        sizes = {key: positive_number(f"the {key} of {place}", x) for key, x in given.items()}
+        sizes = {key: entries.size(f"the {key} of {place}", x) for key, x in given.items()}
         label = name if isinstance(value, Mapping) else None
         sections.append(Section(sizes["area"], label, sizes.get("inertia")))
     return sections

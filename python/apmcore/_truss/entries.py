@@ -8,9 +8,12 @@ from collections.abc import Collection, Iterable, Mapping
 
 import numpy as np
 
-from .._checks import finite_number, shown
+from .._checks import finite_number, positive_number, shown
 
 AXES = "xyz"
+
+# Wide enough for any units, and narrow enough that no stiffness overflows.
+SMALLEST, LARGEST = 1e-30, 1e30
 
 # Words that people reach for and that no comparison of spellings would match.
 _SYNONYMS = {
@@ -102,6 +105,20 @@ def named(where: str, value: object) -> dict[str, object]:
     return entries
 
 
+def number(where: str, value: object, low: float = -LARGEST) -> float:
+    if isinstance(value, str):
+        raise TypeError(f"{where} must be a number with no quotes or unit, got {shown(value)}")
+    found = positive_number(where, value) if low > 0 else finite_number(where, value)
+    if not low <= found <= LARGEST:
+        raise ValueError(f"{where} must be from {low:g} to {LARGEST:g}, got {shown(value)}")
+    return found
+
+
+def size(where: str, value: object) -> float:
+    """An area, a modulus, a limit or the like."""
+    return number(where, value, SMALLEST)
+
+
 def vector(where: str, value: object, dimension: int) -> list[float]:
     components = items(where, value)
     if len(components) != dimension:
@@ -110,9 +127,7 @@ def vector(where: str, value: object, dimension: int) -> list[float]:
             f"{where} must be [{', '.join(AXES[:dimension])}] in this truss, "
             f"got {shown(value)}{hint}"
         )
-    return [
-        finite_number(f"{axis} of {where}", x) for axis, x in zip(AXES, components, strict=False)
-    ]
+    return [number(f"{axis} of {where}", x) for axis, x in zip(AXES, components, strict=False)]
 
 
 def directions(where: str, value: object, dimension: int) -> list[int]:

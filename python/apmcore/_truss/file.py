@@ -4,6 +4,7 @@ import codecs
 import json
 import re
 import tomllib
+from contextlib import suppress
 from pathlib import Path
 
 from .._checks import shown
@@ -30,12 +31,18 @@ def read_description(path: Path) -> dict[str, object]:
         data = file.read(MAX_BYTES + 1)
     if len(data) > MAX_BYTES:
         raise ValueError(f"a truss file may hold at most {MAX_BYTES // 2**20} MB")
-    text = re.sub(r"\r+\n?", "\n", _decode(data).lstrip("\ufeff"))
+    decoded, code_page = _decode(data)
+    text = re.sub(r"\r\n?", "\n", decoded.lstrip("\ufeff"))
     if not text.strip():
         raise ValueError("the file is empty")
     suffix = path.suffix.lower()
     is_json = suffix == ".json" or (suffix != ".toml" and text.lstrip().startswith("{"))
-    document = _parse(text, is_json)
+    try:
+        document = _parse(text, is_json)
+    except ValueError as error:
+        if not code_page:
+            raise
+        raise ValueError(f"{error} (it was read as Windows-1252; try saving it as UTF-8)") from None
 
     _check_version(document)
     description = entries.table("the file", document, _REQUIRED + _OPTIONAL, _REQUIRED)
@@ -43,17 +50,16 @@ def read_description(path: Path) -> dict[str, object]:
     return description
 
 
-def _decode(data: bytes) -> str:
-    for mark, encoding in _MARKS.items():
-        if data.startswith(mark):
-            return data.decode(encoding)
-    if b"\0" in data:  # UTF-16 without a mark: ASCII leaves every other byte zero
-        return data.decode("utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be")
-    try:
-        return data.decode()
-    except UnicodeDecodeError:
-        # Numbers and keys are ASCII, so another code page can change only how a name is spelt.
-        return data.decode("cp1252")
+def _decode(data: bytes) -> tuple[str, bool]:
+    """The text, and whether a code page had to be assumed."""
+    encodings = [encoding for mark, encoding in _MARKS.items() if data.startswith(mark)][:1]
+    if not encodings and b"\0" in data:  # UTF-16 with no mark: ASCII leaves every other byte zero
+        encodings = ["utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"]
+    # Numbers and keys are ASCII, so a wrong code page can change only how a name is spelt.
+    for encoding in encodings or ["utf-8", "cp1252"]:
+        with suppress(UnicodeDecodeError):
+            return data.decode(encoding), encoding == "cp1252"
+    raise ValueError("the file is not text in UTF-8, UTF-16 or Windows-1252; save it as UTF-8")
 
 
 def _parse(text: str, is_json: bool) -> object:
@@ -96,7 +102,7 @@ def _check_version(document: object) -> None:
     if not isinstance(document, dict):
         return
     for key, version in document.items():
-        if key.strip().lower() == "version" and (version != VERSION or version is True):
+        if key.strip().lower() == "version" and str(version) not in (f"{VERSION}", f"{VERSION}.0"):
             raise ValueError(
                 f"the file has version {shown(version)}, but this apmcore reads version {VERSION}"
             )

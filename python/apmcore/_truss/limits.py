@@ -5,7 +5,6 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from .._checks import positive_number
 from . import entries
 from .areas import Areas
 from .entries import AXES, Names
@@ -98,7 +97,7 @@ class Checks:
             cells = np.ix_(*chosen)
             if structure.fixed[cells[1:]].all():
                 raise ValueError(f"{where} limits only directions that supports hold: {rule}")
-            limit = positive_number(f"{where}.max", rule["max"])
+            limit = entries.size(f"{where}.max", rule["max"])
             tightest[cells] = np.minimum(tightest[cells], limit)
 
         case, node, axis = np.nonzero(np.isfinite(tightest) & ~structure.fixed)
@@ -109,7 +108,7 @@ class Checks:
         structure, where = self._structure, "limits.buckling"
         keys = ("inertia_factor", "effective_length_factor", "safety_factor")
         given = {
-            key: positive_number(f"{where}.{key}", value)
+            key: entries.size(f"{where}.{key}", value)
             for key, value in entries.table(where, buckling, keys).items()
         }
         families = {family: index for index, family in enumerate(dict.fromkeys(areas))}
@@ -130,7 +129,7 @@ def _stress_limits(
 ) -> dict[int, float]:
     """The limits in force, by sign: 1 for tension, -1 for compression, 0 for both."""
     own = {
-        sign: positive_number(f"{where}.{key}", given[key])
+        sign: entries.size(f"{where}.{key}", given[key])
         for key, sign in _SIGNS.items()
         if key in given
     }

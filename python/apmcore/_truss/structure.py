@@ -7,13 +7,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._checks import positive_number, shown
+from .._checks import shown
 from . import entries
 from .entries import Names
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
 
+_MAX_RESULTS = 10_000_000
 _GROUP_KEYS = ("members", "areas", "stress", "tension", "compression")
 
 
@@ -48,7 +49,7 @@ class Structure:
         keys = ("elastic_modulus", "density")
         given = entries.table("material", material, keys, required=keys)
         self.elastic_modulus, self.density = (
-            positive_number(f"material.{key}", given[key]) for key in keys
+            entries.size(f"material.{key}", given[key]) for key in keys
         )
 
         self._groups = _read_groups(groups, self.member_names)
@@ -70,12 +71,9 @@ class Structure:
         return np.asarray(self.coordinates[end] - self.coordinates[start])
 
     def _measure_members(self) -> Floats:
-        with np.errstate(over="ignore"):
-            lengths: Floats = np.linalg.norm(self._spans(), axis=1)
-        if not np.isfinite(lengths.max()):
-            raise ValueError(f"member {self.member_names[lengths.argmax()]!r} is too long")
+        lengths: Floats = np.linalg.norm(self._spans(), axis=1)
         # Ends that differ only by rounding are the same point.
-        if lengths.min() <= 1e-12 * lengths.max():
+        if lengths.min() <= max(1e-12 * lengths.max(), entries.SMALLEST):
             member = lengths.argmin()
             start, end = (self.node_names[node] for node in self.member_nodes[member])
             raise ValueError(
@@ -102,6 +100,11 @@ class Structure:
         cases = entries.named("loads", loads)
         if isinstance(loads, Mapping) and all(map(entries.is_list, cases.values())):
             cases = {"1": loads}
+        if len(cases) * (len(self.lengths) + self.coordinates.size) > _MAX_RESULTS:
+            raise ValueError(
+                f"the truss is too large: its {len(cases):,} load cases would give over "
+                f"{_MAX_RESULTS:,} stresses and displacements"
+            )
         forces = np.zeros((len(cases), *self.coordinates.shape))
         for index, (case, applied) in enumerate(cases.items()):
             for node, force in nodes.entries(f"load case {case!r}", applied).items():

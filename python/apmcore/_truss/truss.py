@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from .. import _core
-from .._checks import positive_number, shown
+from .._checks import shown
 from .._define.native import NativeFunction
 from .._define.problem import Problem
 from . import entries
@@ -54,7 +54,7 @@ class Truss(Structure):
         name: object = "truss",
         units: object = "",
     ) -> None:
-        self.name, self.units = _label("name", name), _label("units", units)
+        self.name, self.units = _label("name", name) or "truss", _label("units", units)
         super().__init__(nodes, members, supports, loads, material, groups)
         self._choices = areas_by_group(areas, self._groups)
         self._checks = Checks(self, limits, self._choices)
@@ -76,6 +76,11 @@ class Truss(Structure):
             f", groups {len(self.group_names)}, load cases {len(self.load_case_names)}>"
         )
 
+    def __setattr__(self, name: str, value: object) -> None:
+        if "_checks" in vars(self):
+            raise AttributeError(f"a Truss is read-only; make a new one with another {name}")
+        super().__setattr__(name, value)
+
     def __getstate__(self) -> dict[str, Any]:
         return {key: value for key, value in vars(self).items() if key != "_model"}
 
@@ -86,11 +91,11 @@ class Truss(Structure):
         all. They need not be among those allowed for sizing.
         """
         values = self._group_areas(areas)
-        weight, _, state = solved = self._model.analyze(values)
-        if not (math.isfinite(weight) and np.isfinite(state).all()):
+        weight, _, _ = solved = self._model.analyze(values)
+        if not math.isfinite(weight):
             raise ValueError(
                 f"the truss cannot be analysed in double precision with areas from {values.min():g}"
-                f" to {values.max():g}: its stiffnesses are too extreme or too far apart"
+                f" to {values.max():g}: its stiffnesses are too far apart"
             )
         return Analysis(self, self._checks, self._choices, values, solved)
 
@@ -130,7 +135,7 @@ class Truss(Structure):
     def _group_areas(self, areas: object) -> Floats:
         groups = self.group_names
         if isinstance(areas, numbers.Real):
-            return np.full(len(groups), positive_number("areas", areas))
+            return np.full(len(groups), entries.size("areas", areas))
         if isinstance(areas, Mapping):
             given = entries.Names("group", groups).entries("areas", areas)
             if missing := [name for index, name in enumerate(groups) if index not in given]:
@@ -142,9 +147,10 @@ class Truss(Structure):
                 f"areas must hold {len(groups)} numbers, one for each of the groups "
                 f"{shown(groups)}, got {shown(areas)}"
             )
-        if not (values.dtype.kind in "fiu" and ((values > 0) & np.isfinite(values)).all()):
+        numeric = values.dtype.kind in "fiu"
+        if not (numeric and values.min() >= entries.SMALLEST and values.max() <= entries.LARGEST):
             for group, value in zip(groups, np.asarray(areas, object), strict=True):
-                positive_number(f"the area of group {group!r}", value)
+                entries.size(f"the area of group {group!r}", value)
         return values.astype(float)
 
 
@@ -156,6 +162,6 @@ class TrussFunction(NativeFunction):
 
 
 def _label(key: str, value: object) -> str:
-    if not isinstance(value, str):
+    if not isinstance(value, str | None):
         raise TypeError(f"{key} must be text, got {shown(value)}")
-    return "".join(character if character.isprintable() else " " for character in value)
+    return "".join(character if character.isprintable() else " " for character in value or "")
