@@ -26,9 +26,15 @@ class Axis {
   const Variable& variable() const { return *variable_; }
   double position(double gene) const { return (warp(variable_->value(gene)) - origin_) / length_; }
 
+  // The positions in use: all, unless a wall has been found.
+  double lowest() const { return lowest_; }
+  double highest() const { return highest_; }
+  void end_below(double position) { lowest_ = position; }
+  void end_above(double position) { highest_ = position; }
+
   double gene(double position) const {
-    if (position < 1e-14) return variable_->low();
-    if (position > 1 - 1e-14) return variable_->high();
+    if (position < 1e-12) return variable_->low();
+    if (position > 1 - 1e-12) return variable_->high();
     const double warped = origin_ + position * length_;
     return variable_->gene(log_ ? std::exp(warped) - offset_ : warped);
   }
@@ -40,6 +46,7 @@ class Axis {
   std::size_t index_;
   bool log_;
   double offset_, origin_, length_;
+  double lowest_ = 0, highest_ = 1;
 };
 
 }  // namespace apm::hybrid

@@ -4,51 +4,36 @@
 
 #include "search/hybrid/tune.hpp"
 #include "search/hybrid/variation.hpp"
+#include "search/hybrid/walls.hpp"
 
 namespace apm::hybrid {
 
 Task<Ending> Descent::run(Design& design, Goal goal) {
   goal_ = goal;
   current_ = best_ = design;
-  central_ = false;
+  shy_of_bounds_ = false;
+  walls_left_ = context_.usable_step() < 1e-5 && !goal.rough ? TUNE(walls, 2) : 0;
   model_.forget_slope();
   lasting_weights_.assign(design.responses.size(), 0.0);
   if (context_.difference_step == 0) {
     context_.difference_step = co_await measure_step(probes_, context_.random, model_.axes(), design);
   }
-  Ending ending = co_await iterate();
-  for (int retry = 0; retry < 3 && !goal.rough; ++retry) {
-    const bool contender = best_.feasible() ? best_.objective() < goal.to_beat : goal.to_beat == infinity;
-    if (ending == Ending::rejoined || ending == Ending::outclassed || !contender) break;
-    central_ = central_ || (ending == Ending::stalled && best_.feasible());
-    const bool changed = co_await sharpen_differences();
-    if (!changed && (retry > 0 || !central_)) break;
-    ending = co_await iterate();
-  }
+  const Ending ending = co_await iterate();
   design = best_.feasible() ? best_ : current_;
   co_return ending;
 }
 
-// Noise differs from place to place, so it is measured again where a descent ends.
-Task<bool> Descent::sharpen_differences() {
-  const double step = co_await measure_step(probes_, context_.random, model_.axes(), current_);
-  const double before = context_.difference_step;
-  if (step == 0 || (step < 10 * before && step > before / 10)) co_return false;
-  context_.difference_step = step;
-  if (step > before) model_.forget_curvature();
-  co_return std::max(step, before) > 1e-6;
-}
-
 Task<Ending> Descent::iterate() {
   radius_ = TUNE(r0, 0.3);
-  slow_steps_ = 0;
+  slow_steps_ = crawling_steps_ = 0;
   last_gain_ = infinity;
   const std::size_t most_steps = TUNE(steps, 100) + 5 * model_.axes().size();
   for (std::size_t steps = 0; steps < most_steps; ++steps) {
-    const bool built = co_await model_.build(current_, context_.usable_step(), central_);
+    const bool built = co_await model_.build(current_, context_.usable_step(), goal_.central);
     if (!built) break;
     const std::optional<Ending> ending = co_await take_step();
     if (ending) co_return *ending;
+    if (crawling_steps_ >= TUNE(crawls, 3) && !goal_.central) break;
     if (context_.record_settled && current_.feasible() &&
         !current_.beats(context_.record) &&
         distance(context_.space, current_.genes, context_.record.genes) < TUNE(rejoin, 1e-3)) {
@@ -60,12 +45,19 @@ Task<Ending> Descent::iterate() {
 
 // Shrinks the trust region until a step is accepted, or says why the descent is over.
 Task<std::optional<Ending>> Descent::take_step() {
+  double last_loss = infinity;
   for (int attempt = 0; attempt < TUNE(attempts, 8); ++attempt) {
     const Plan plan = make_plan();
     if (const auto ending = reason_to_end(plan)) co_return ending;
     const double ratio = co_await try_plan(plan);
     if (TUNE(trace, 0)) std::printf("  f %.12g viol %.3g r %.3g len %.3g gain %.3g ratio %.3g %s h %.1g\n", current_.objective(), current_.violation, radius_, plan.length, plan.gain, ratio, plan.restoring ? "R" : "", context_.difference_step);
+    if (ratio == -infinity && !shy_of_bounds_ && lands_on_bound(probes_[0])) {
+      // Models often fail exactly on a bound: a division by zero, or the logarithm of it.
+      shy_of_bounds_ = true;
+      continue;
+    }
     if (ratio > 0.01) {
+      crawling_steps_ += attempt > 0 && plan.length < (context_.kinked ? TUNE(kcrawl, 3e-3) : TUNE(crawl, 1e-4));
       if (ratio > 0.6) radius_ = std::min(1.0, std::max(radius_, TUNE(grow, 2.5) * plan.length));
       if (ratio < 0.2) radius_ = plan.length * TUNE(mild, 0.7);
       if (plan.restoring) {
@@ -77,6 +69,13 @@ Task<std::optional<Ending>> Descent::take_step() {
       std::swap(current_, trial_);
       co_return std::nullopt;
     }
+    // A loss that does not shrink with the step is a jump.
+    const double loss = std::min(-ratio * plan.gain, 1e300);
+    if (ratio < -TUNE(wallratio, 5) && loss > 0.7 * std::exchange(last_loss, loss) && walls_left_ > 0) {
+      const bool found = co_await stop_at_walls(loss);
+      walls_left_ -= found ? 0 : 1;
+      if (found) continue;
+    }
     // The minimum of the parabola through the promised slope and the merit found.
     radius_ = plan.length * std::clamp(0.5 / (1 - ratio), TUNE(shrinklow, 0.2), 0.5);
     if (current_.feasible() && radius_ < 0.01 * context_.difference_step) break;
@@ -84,23 +83,50 @@ Task<std::optional<Ending>> Descent::take_step() {
   co_return Ending::stalled;
 }
 
-// How far inside a limit to aim, so that rounding and difference probes do not cross it.
-double Descent::safety_margin(std::size_t response) const {
-  const double step = context_.difference_step;
-  const double share = context_.responses.prechecked(response) ? 2 * step : 1e-13 + step * step / 4;
-  return share * model_.size(response);
+Task<bool> Descent::stop_at_walls(double loss) {
+  return find_walls(probes_, model_.axes(), current_, probes_[0], [this, loss](const Design& probe) {
+    if (!probe.evaluated()) return probe.status == Status::failed;
+    model_.step_to(probe.genes, last_step_);
+    double surprise = 0;
+    for (std::size_t j = 0; j < weights_.size(); ++j) {
+      const double expected = current_.responses[j] + dot(model_.slopes(j), last_step_);
+      surprise += weights_[j] * std::max(0.0, probe.responses[j] - (j > 0 ? std::max(expected, 0.0) : expected));
+    }
+    return surprise > loss / 2;
+  });
+}
+
+bool Descent::lands_on_bound(const Design& trial) const {
+  return std::ranges::any_of(model_.axes(), [&](const Axis& axis) {
+    const double gene = trial.genes[axis.index()];
+    return gene != current_.genes[axis.index()] &&
+           (gene == axis.variable().low() || gene == axis.variable().high());
+  });
+}
+
+// Aims a little inside each limit: against rounding, so that difference probes pass a precheck,
+// and by a share of the violation of the last design. Returns whether the constraints can be met.
+bool Descent::solve_with_margins(const Design& last, double overshoot) {
+  const double h = context_.usable_step();
+  padded_ = constants_;
+  for (std::size_t j = 1; j < padded_.size(); ++j) {
+    const double share = context_.responses.prechecked(j) ? 2 * h : 1e-13 + h * h / 4;
+    const double violation = last.responses[j] > 0 ? last.responses[j] : 0;
+    padded_[j] += std::min(share * model_.size(j) + overshoot * violation, context_.responses.room(j));
+  }
+  const QuadraticProgram& program = model_.solve(padded_);
+  // Limits and bounds may leave no room for a margin, as when a binary switches a flow off.
+  if (program.compromised()) model_.solve(constants_);
+  step_.assign(program.step().begin(), program.step().end());
+  step_multipliers_.assign(program.multipliers().begin(), program.multipliers().end());
+  return !program.compromised();
 }
 
 Descent::Plan Descent::make_plan() {
   constants_ = current_.responses;
-  for (std::size_t j = 1; j < constants_.size(); ++j) {
-    constants_[j] += std::min(safety_margin(j), context_.responses.room(j));
-  }
-  model_.confine(radius_);
-  const QuadraticProgram& program = model_.solve(constants_);
-  step_.assign(program.step().begin(), program.step().end());
-  multipliers_.assign(program.multipliers().begin(), program.multipliers().end());
-  const bool restoring = program.compromised();
+  model_.confine(radius_, shy_of_bounds_ ? TUNE(shy, 0.9) : 1);
+  const bool restoring = !solve_with_margins(current_, 0);
+  multipliers_ = step_multipliers_;
 
   // A weight above its multiplier makes the step a descent direction of the merit.
   weights_.assign(constants_.size(), 0.0);
@@ -146,7 +172,7 @@ std::optional<Ending> Descent::reason_to_end(const Plan& plan) {
 // helps. Leaves the best in trial_ and returns its gain as a share of the promise.
 Task<double> Descent::try_plan(Plan plan) {
   const double start = merit(current_);
-  double best_gain = -infinity, last_penalty = infinity, overshoot = TUNE(over, 0.05);
+  double best_gain = -infinity, last_penalty = infinity, overshoot = std::min(TUNE(over, 0.05), TUNE(overlen, 5) * plan.length);
   const int most_corrections = TUNE(socs, 3);
   for (int corrections = 0;; ++corrections) {
     probes_.clear();
@@ -164,34 +190,30 @@ Task<double> Descent::try_plan(Plan plan) {
       } else if (gain < best_gain - 0.1 * plan.gain) {
         break;
       }
-      const bool hopeless = !plan.restoring && gain + excess < 0;
-      const bool as_promised = gain > TUNE(promised, 0.8) * plan.gain;
-      const bool worth_landing = !plan.restoring && plan.length < TUNE(land, 0.03);
-      if (hopeless || (trial.feasible() && (as_promised || corrections > 0 || !TUNE(slacksoc, 1))) || (as_promised && !worth_landing)) break;
+      // To first order, a correction turns the merit into the Lagrangian.
+      const double potential = plan.restoring ? plan.gain : start - dot(multipliers_, trial.responses);
+      const bool worth_landing = !trial.feasible() && !plan.restoring && plan.length < TUNE(land, 0.03);
+      if (potential <= 0 || (potential - gain < TUNE(worth, 0.2) * plan.gain && !worth_landing)) break;
+      if (trial.feasible() && (corrections > 0 || plan.restoring)) break;
     }
     if (corrections == most_corrections || excess > TUNE(socrate, 0.9) * last_penalty) break;
+    // The last rate of convergence tells how far the next correction will fall short.
+    if (corrections > 0) overshoot = std::min(1.0, TUNE(overgrow, 2) * (overshoot + excess / last_penalty));
     last_penalty = excess;
-    correct_constants(trial, overshoot);
-    overshoot *= TUNE(overgrow, 3);
-    const auto corrected = model_.solve(constants_).step();
-    double change = 0;
-    for (std::size_t i = 0; i < step_.size(); ++i) change = std::max(change, std::abs(corrected[i] - step_[i]));
-    if (trial.feasible() && change < 0.02 * plan.length) break;
-    step_.assign(corrected.begin(), corrected.end());
+    correct_constants(trial);
+    solve_with_margins(trial, overshoot);
+    add_scaled(last_step_, -1, step_);
+    if (trial.feasible() && largest_magnitude(last_step_) < TUNE(minchange, 0.02) * plan.length) break;
   }
   co_return best_gain / plan.gain;
 }
 
-// Shifts each linear model to pass through the trial, and a little further for a violated
-// constraint, so that the next trial lands on the feasible side.
-void Descent::correct_constants(const Design& trial, double overshoot) {
-  model_.step_to(trial.genes, step_);
+// Shifts each linear model to pass through the trial: the second-order correction.
+void Descent::correct_constants(const Design& trial) {
+  model_.step_to(trial.genes, last_step_);
   for (std::size_t j = 1; j < constants_.size(); ++j) {
-    const double found = trial.responses[j];
-    if (std::isnan(found)) continue;
-    const double margin = safety_margin(j) + overshoot * std::max(found, 0.0);
-    constants_[j] =
-        found - dot(model_.slopes(j), step_) + std::min(margin, context_.responses.room(j));
+    if (std::isnan(trial.responses[j])) continue;
+    constants_[j] = trial.responses[j] - dot(model_.slopes(j), last_step_);
   }
 }
 

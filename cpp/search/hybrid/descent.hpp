@@ -13,6 +13,8 @@ struct Goal {
   double to_beat = infinity;
   // A rough descent only ranks a choice of the discrete variables.
   bool rough = false;
+  // Central differences cost twice as much and reach further.
+  bool central = false;
 };
 
 // Trust-region SQP on an exact penalty function (Fletcher's Sl1QP). Slopes cost a probe per axis
@@ -35,11 +37,12 @@ class Descent {
   Task<Ending> iterate();
   Task<std::optional<Ending>> take_step();
   Task<double> try_plan(Plan plan);
-  Task<bool> sharpen_differences();
+  Task<bool> stop_at_walls(double loss);
+  bool lands_on_bound(const Design& trial) const;
+  bool solve_with_margins(const Design& last, double overshoot);
   Plan make_plan();
   std::optional<Ending> reason_to_end(const Plan& plan);
-  void correct_constants(const Design& trial, double overshoot);
-  double safety_margin(std::size_t response) const;
+  void correct_constants(const Design& trial);
   double penalty(const Design& design) const;
   double merit(const Design& design) const;
 
@@ -49,9 +52,9 @@ class Descent {
   Goal goal_;
   Design current_, trial_, best_;
   double radius_ = 0, last_gain_ = 0;
-  int slow_steps_ = 0;
-  bool central_ = false;
-  std::vector<double> step_, multipliers_, constants_, weights_, lasting_weights_;
+  int slow_steps_ = 0, crawling_steps_ = 0, walls_left_ = 0;
+  bool shy_of_bounds_ = false;
+  std::vector<double> step_, last_step_, multipliers_, step_multipliers_, constants_, padded_, weights_, lasting_weights_;
 };
 
 }  // namespace apm::hybrid

@@ -12,7 +12,9 @@ constexpr double finest_step = 1e-9, usual_step = 3e-8, coarsest_step = 0.1;
 
 // The gene a signed step away, and at least one index; the same gene at a bound.
 double shifted(const Axis& axis, double gene, double step) {
-  const double moved = axis.gene(axis.position(gene) + step);
+  const double goal = axis.position(gene) + step;
+  if ((goal > axis.highest() && axis.highest() < 1) || (goal < axis.lowest() && axis.lowest() > 0)) return gene;
+  const double moved = axis.gene(goal);
   if (moved != gene) return moved;
   const Variable& variable = axis.variable();
   return variable.snap(variable.discrete() ? gene + std::copysign(1, step)
@@ -65,7 +67,7 @@ Task<bool> differentiate(Probes& probes, std::span<const Axis> axes, const Desig
     for (std::size_t i = 0; i < axes.size(); ++i) {
       if (widths[i] > 0 && !central) continue;
       const double gene = centre.genes[axes[i].index()];
-      const double inward = axes[i].position(gene) + step > 1 ? -step : step;
+      const double inward = axes[i].position(gene) + step > axes[i].highest() ? -step : step;
       const double moved = shifted(axes[i], gene, side * inward);
       if (moved == gene) continue;
       probes.add(centre.genes)[axes[i].index()] = moved;
@@ -95,32 +97,34 @@ Task<double> measure_step(Probes& probes, Random& random, std::span<const Axis> 
                           const Design& centre) {
   std::vector<double> heading;
   for (const Axis& axis : axes) {
-    const double inward = axis.position(centre.genes[axis.index()]) > 0.5 ? -1 : 1;
+    const double inward = 2 * axis.position(centre.genes[axis.index()]) > axis.lowest() + axis.highest() ? -1 : 1;
     heading.push_back(axis.variable().discrete() ? 0 : inward * random.uniform(0.2, 1));
   }
   if (largest_magnitude(heading) == 0) co_return usual_step;
 
   // Each response is judged at the finest spacing at which it rises clear of its noise.
   constexpr std::array spacings{3e-6, 5e-4, 3e-2};
+  // A descent often ends on a kink or a jump, which must not pass for noise.
+  constexpr double clearance = 2e-3;
   std::vector<bool> judged(centre.responses.size());
   double step = 0;
   for (const double spacing : spacings) {
     probes.clear();
-    for (const double station : std::span(stations).subspan(1)) {
+    for (const double station : stations) {
       const auto genes = probes.add(centre.genes);
       for (std::size_t i = 0; i < axes.size(); ++i) {
         double& gene = genes[axes[i].index()];
-        gene = axes[i].gene(axes[i].position(gene) + station * spacing * heading[i]);
+        gene = axes[i].gene(axes[i].position(gene) + (clearance + station * spacing) * heading[i]);
       }
     }
     co_await probes.evaluated();
     bool all_judged = true;
     for (std::size_t j = 0; j < judged.size(); ++j) {
       if (judged[j]) continue;
-      Readings readings{centre.responses[j]};
+      Readings readings;
       for (std::size_t k = 0; k < probes.size(); ++k) {
         if (!probes[k].evaluated()) co_return 0;
-        readings[k + 1] = probes[k].responses[j];
+        readings[k] = probes[k].responses[j];
       }
       const double suited = step_for(readings, spacing, spacing == spacings.back());
       judged[j] = suited > 0;
@@ -132,6 +136,32 @@ Task<double> measure_step(Probes& probes, Random& random, std::span<const Axis> 
     if (all_judged) break;
   }
   co_return step > 0 ? std::clamp(step, finest_step, coarsest_step) : usual_step;
+}
+
+// Over ten times the distance, a second difference grows a hundredfold on a smooth curve, tenfold
+// across a kink, and not at all if it is noise.
+Task<bool> find_kink(Probes& probes, Random& random, std::span<const Axis> axes,
+                     const Design& centre) {
+  constexpr double far = 3e-3;
+  constexpr std::array offsets{far / 10, -far / 10, far, -far};
+  probes.clear();
+  for (std::size_t k = 0; k < offsets.size(); ++k) probes.add(centre.genes);
+  for (const Axis& axis : axes) {
+    const double position = axis.position(centre.genes[axis.index()]);
+    const double heading = random.uniform(-1, 1) * std::min({1.0, (position - axis.lowest()) / far, (axis.highest() - position) / far});
+    for (std::size_t k = 0; k < offsets.size(); ++k) {
+      probes[k].genes[axis.index()] = axis.gene(position + offsets[k] * heading);
+    }
+  }
+  co_await probes.evaluated();
+  for (std::size_t j = 0; j < centre.responses.size(); ++j) {
+    const auto rise = [&](std::size_t k) { return probes[k].responses[j] - centre.responses[j]; };
+    const double inner = rise(0) + rise(1), outer = rise(2) + rise(3);
+    const double change = std::abs(rise(2)) + std::abs(rise(3));
+    const bool steers = j == 0 || centre.responses[j] > -change;
+    if (steers && outer > 0.01 * change && outer > 4 * inner && outer < 50 * inner) co_return true;
+  }
+  co_return false;
 }
 
 }  // namespace apm::hybrid

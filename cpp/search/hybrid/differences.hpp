@@ -19,4 +19,8 @@ Task<bool> differentiate(Probes& probes, std::span<const Axis> axes, const Desig
 Task<double> measure_step(Probes& probes, Random& random, std::span<const Axis> axes,
                           const Design& centre);
 
+// Whether the objective, or a constraint near its limit, has a kink at `centre`.
+Task<bool> find_kink(Probes& probes, Random& random, std::span<const Axis> axes,
+                     const Design& centre);
+
 }  // namespace apm::hybrid

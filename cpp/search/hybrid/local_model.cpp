@@ -75,10 +75,10 @@ double LocalModel::least_change(std::span<const double> weights) {
   return extremes_of(new_slope_).first;
 }
 
-void LocalModel::confine(double radius) {
+void LocalModel::confine(double radius, double share) {
   for (std::size_t i = 0; i < axes_.size(); ++i) {
-    lower_[i] = std::clamp(-position_[i], -radius, 0.0);
-    upper_[i] = std::clamp(1 - position_[i], 0.0, radius);
+    lower_[i] = std::clamp(share * (axes_[i].lowest() - position_[i]), -radius, 0.0);
+    upper_[i] = std::clamp(share * (axes_[i].highest() - position_[i]), 0.0, radius);
   }
 }
 

@@ -17,6 +17,7 @@ class LocalModel {
 
   void set_axes(std::span<const Axis> axes);
   std::span<const Axis> axes() const { return axes_; }
+  std::span<Axis> axes() { return axes_; }
   void forget_curvature() { has_curvature_ = has_slope_ = false; }
   void borrow_curvature(const LocalModel& other);
 
@@ -25,8 +26,8 @@ class LocalModel {
   void remember_slope(std::span<const double> multipliers);
   void forget_slope() { has_slope_ = false; }
 
-  // Limits steps to the bounds and to a trust region.
-  void confine(double radius);
+  // Limits steps to a trust region, and to a share of the way to each bound.
+  void confine(double radius, double share = 1);
   // The best step if the responses at the centre were `constants`.
   const QuadraticProgram& solve(std::span<const double> constants);
   void apply(std::span<const double> step, std::span<double> genes) const;

@@ -24,6 +24,8 @@ std::vector<std::size_t> Refinement::pick_variables() {
 
 Task<Ending> Refinement::run(Design start, bool prefer_log) {
   design_ = std::move(start);
+  // A coarse step may have been measured in an unusually rough place.
+  if (context_.difference_step > 1e-5 && context_.random.chance(0.2)) context_.difference_step = 0;
   if (!design_.evaluated()) {
     probes_.clear();
     probes_.add(design_.genes);
@@ -55,8 +57,43 @@ Task<Ending> Refinement::run(Design start, bool prefer_log) {
   model_.set_axes(reals);
   Ending ending = Ending::stalled;
   if (!discrete.empty()) ending = co_await walk_.run(design_, discrete, radius, goal.to_beat);
-  if (!reals.empty()) ending = co_await descent_.run(design_, goal);
+  if (!reals.empty()) ending = co_await polish(goal);
   co_return ending;
+}
+
+// Descends, and finds out why it stopped if the design may be the best of the run.
+Task<Ending> Refinement::polish(Goal goal) {
+  Ending ending = co_await descent_.run(design_, goal);
+  const auto given_up = [&] { return ending == Ending::rejoined || ending == Ending::outclassed; };
+  const bool contender = design_.feasible() ? design_.objective() < goal.to_beat : goal.to_beat == infinity;
+  if (contender && !given_up()) {
+    const double before = context_.difference_step;
+    const bool adjusted = co_await adjust_difference_step();
+    if (adjusted) ending = co_await descent_.run(design_, goal);
+    if (!design_.feasible()) context_.difference_step = before;
+  }
+  if (context_.kinked ? ending == Ending::rejoined : given_up() || !contender) co_return ending;
+
+  const bool kinked = co_await find_kink(probes_, context_.random, model_.axes(), design_);
+  if (kinked && TUNE(bundle, 1)) {
+    context_.kinked = true;
+    co_return co_await bundle_.run(design_, model_.axes(), goal.to_beat);
+  }
+  if (ending == Ending::stalled && design_.feasible() && contender) {
+    goal.central = true;
+    ending = co_await descent_.run(design_, goal);
+  }
+  co_return ending;
+}
+
+// Noise differs from place to place, so it is measured again where a descent ends.
+Task<bool> Refinement::adjust_difference_step() {
+  const double step = co_await measure_step(probes_, context_.random, model_.axes(), design_);
+  const double before = context_.difference_step;
+  if (step == 0 || (step < 10 * before && step > before / 10)) co_return false;
+  context_.difference_step = step;
+  if (step > before) model_.forget_curvature();
+  co_return std::max(step, before) > 1e-6;
 }
 
 }  // namespace apm::hybrid

@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <optional>
 
+#include "search/hybrid/bundle.hpp"
 #include "search/hybrid/descent.hpp"
 #include "search/hybrid/hybrid.hpp"
 #include "search/hybrid/lattice_walk.hpp"
@@ -13,7 +14,7 @@ namespace apm::hybrid {
 class Refinement {
  public:
   Refinement(Context& context, const Options& options)
-      : context_(context), options_(options), model_(probes_), descent_(context, probes_, model_), walk_(context, probes_, descent_, model_) {}
+      : context_(context), options_(options), model_(probes_), descent_(context, probes_, model_), walk_(context, probes_, descent_, model_), bundle_(context, probes_) {}
 
   // `start` need not be evaluated yet.
   Task<Ending> run(Design start, bool prefer_log);
@@ -22,6 +23,8 @@ class Refinement {
 
  private:
   std::vector<std::size_t> pick_variables();
+  Task<Ending> polish(Goal goal);
+  Task<bool> adjust_difference_step();
 
   Context& context_;
   const Options& options_;
@@ -29,6 +32,7 @@ class Refinement {
   LocalModel model_;
   Descent descent_;
   LatticeWalk walk_;
+  Bundle bundle_;
   Design design_;
 };
 
