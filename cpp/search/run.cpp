@@ -61,6 +61,10 @@ Run::Slot Run::propose() {
 
 Run::Slot Run::adopt(std::span<const double> values) {
   check_size(values);
+  if (!cache_) {  // a warm start holds designs that the search may be about to propose
+    cache_.emplace(limits_ ? limits_->constraints().size() : 0);
+    for (Trial& trial : trials_) trial.key = fingerprint(trial.genes);
+  }
   const Slot slot = vacant_slot();
   load(trials_[slot], values);
   if (checklist_) checklist_->tick(trials_[slot].genes);
