@@ -18,18 +18,29 @@ Task<Ending> Bundle::run(Design& design, std::span<const Axis> axes, double to_b
   trial_ = design;
   double radius = TUNE(br0, 0.05);
   std::size_t misses = 0;
-  double failed_promise = infinity;
+  double failed_promise = infinity, last_optimum = infinity;
   for (std::size_t steps = 0; steps < TUNE(bsteps, 30) * (axes.size() + 2); ++steps) {
     const bool added = co_await add_planes(trial_, radius);
     if (!added || weights_[0] == 0) break;
     locate(design, position_);
     double promise = plan(design, radius);
     // Planes that leave the failed step standing mean that the response is not convex this far out.
-    if (promise > TUNE(bstand, 0.95) * failed_promise) promise = plan(design, radius = largest_magnitude(program_.step().first(axes.size())) / 2);
+    if (promise > TUNE(bstand, 0.95) * failed_promise)
+      promise = plan(design, radius = largest_magnitude(program_.step().first(axes.size())) / 2);
     const auto step = program_.step().first(axes.size());
     const double length = largest_magnitude(step);
     if (promise < TUNE(btol, 1e-9) || radius < 10 * context_.usable_step()) {
-      co_return design.feasible() ? Ending::settled : Ending::stalled;
+      // Old planes of a response that is not convex can fake an optimum, so it must hold without
+      // them.
+      if (!design.feasible()) break;
+      if (weights_[0] * (last_optimum - design.objective()) < TUNE(bagain, 1e-7))
+        co_return Ending::settled;
+      last_optimum = design.objective();
+      planes_.clear();
+      trial_ = design;
+      radius = TUNE(br1, 1e-3);
+      failed_promise = infinity;
+      continue;
     }
     const double behind = weights_[0] * (design.objective() - to_beat);
     if (behind > TUNE(bdoubt, 100) * std::max(promise, radius)) co_return Ending::outclassed;
@@ -42,14 +53,18 @@ Task<Ending> Bundle::run(Design& design, std::span<const Axis> axes, double to_b
     co_await probes_.evaluated();
     trial_ = probes_[0].evaluated() ? probes_[0] : design;
     const double ratio = (shortfall(design, design) - shortfall(trial_, design)) / promise;
-    if (TUNE(trace, 0)) std::printf("  B f %.12g viol %.3g r %.3g len %.3g gain %.3g ratio %.3g planes %zu\n", design.objective(), design.violation, radius, length, promise, ratio, planes_.size());
+    if (TUNE(trace, 0))
+      std::printf("  B f %.12g viol %.3g r %.3g len %.3g gain %.3g ratio %.3g planes %zu\n",
+                  design.objective(), design.violation, radius, length, promise, ratio,
+                  planes_.size());
     failed_promise = promise;
     if (ratio > 0 && (trial_.feasible() || !design.feasible())) {
       design = trial_;
       failed_promise = infinity;
       misses = 0;
-      if (ratio > TUNE(bgood, 0.5)) radius = std::min(0.5, std::max(radius, TUNE(bgrow, 2) * length));
-    } else if (!probes_[0].evaluated() || ++misses > TUNE(bmiss0, 1) + TUNE(bmissn, 0.3) * axes.size()) {
+      if (ratio > TUNE(bgood, 0.5)) radius = std::min(0.5, TUNE(bgrow, 2) * radius);
+    } else if (!probes_[0].evaluated() ||
+               ++misses > TUNE(bmiss0, 1) + TUNE(bmissn, 0.3) * axes.size()) {
       radius = std::min(radius, 4 * length) * TUNE(bshrink, 0.4);
       misses = 0;
     }
@@ -125,7 +140,7 @@ double Bundle::plan(const Design& centre, double radius) {
   lower_.assign(n + 1, -1e6);
   upper_.assign(n + 1, 1e6);
   for (std::size_t i = 0; i < n; ++i) {
-    proximity_[i][i] = TUNE(bprox, 0.01) / radius;
+    proximity_[i][i] = TUNE(bprox, 0.001) / radius;
     lower_[i] = std::clamp(axes_[i].lowest() - position_[i], -radius, 0.0);
     upper_[i] = std::clamp(axes_[i].highest() - position_[i], 0.0, radius);
   }

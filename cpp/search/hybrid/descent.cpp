@@ -16,7 +16,8 @@ Task<Ending> Descent::run(Design& design, Goal goal) {
   model_.forget_slope();
   lasting_weights_.assign(design.responses.size(), 0.0);
   if (context_.difference_step == 0) {
-    context_.difference_step = co_await measure_step(probes_, context_.random, model_.axes(), design);
+    context_.difference_step =
+        co_await measure_step(probes_, context_.random, model_.axes(), design);
   }
   const Ending ending = co_await iterate();
   design = best_.feasible() ? best_ : current_;
@@ -29,13 +30,14 @@ Task<Ending> Descent::iterate() {
   last_gain_ = infinity;
   const std::size_t most_steps = TUNE(steps, 100) + 5 * model_.axes().size();
   for (std::size_t steps = 0; steps < most_steps; ++steps) {
-    const bool built = co_await model_.build(current_, context_.usable_step(), goal_.central);
+    const bool built =
+        co_await model_.build(current_, context_.usable_step(),
+                              goal_.central || context_.usable_step() > TUNE(centralh, 1e-2));
     if (!built) break;
     const std::optional<Ending> ending = co_await take_step();
     if (ending) co_return *ending;
     if (crawling_steps_ >= TUNE(crawls, 3) && !goal_.central) break;
-    if (context_.record_settled && current_.feasible() &&
-        !current_.beats(context_.record) &&
+    if (context_.record_settled && current_.feasible() && !current_.beats(context_.record) &&
         distance(context_.space, current_.genes, context_.record.genes) < TUNE(rejoin, 1e-3)) {
       co_return Ending::rejoined;
     }
@@ -49,15 +51,21 @@ Task<std::optional<Ending>> Descent::take_step() {
   for (int attempt = 0; attempt < TUNE(attempts, 8); ++attempt) {
     const Plan plan = make_plan();
     if (const auto ending = reason_to_end(plan)) co_return ending;
-    const double ratio = co_await try_plan(plan);
-    if (TUNE(trace, 0)) std::printf("  f %.12g viol %.3g r %.3g len %.3g gain %.3g ratio %.3g %s h %.1g\n", current_.objective(), current_.violation, radius_, plan.length, plan.gain, ratio, plan.restoring ? "R" : "", context_.difference_step);
+    // Noise is allowed for on both sides of the ratio (Sun and Nocedal 2023).
+    const double gained = co_await try_plan(plan), noise = TUNE(nz, 1) * merit_noise();
+    const double ratio = (gained + noise) / (plan.gain + noise);
+    if (TUNE(trace, 0))
+      std::printf("  f %.12g viol %.3g r %.3g len %.3g gain %.3g ratio %.3g %s h %.1g\n",
+                  current_.objective(), current_.violation, radius_, plan.length, plan.gain, ratio,
+                  plan.restoring ? "R" : "", context_.difference_step);
     if (ratio == -infinity && !shy_of_bounds_ && lands_on_bound(probes_[0])) {
       // Models often fail exactly on a bound: a division by zero, or the logarithm of it.
       shy_of_bounds_ = true;
       continue;
     }
     if (ratio > 0.01) {
-      crawling_steps_ += attempt > 0 && plan.length < (context_.kinked ? TUNE(kcrawl, 3e-3) : TUNE(crawl, 1e-4));
+      crawling_steps_ +=
+          attempt > 0 && plan.length < (context_.kinked ? TUNE(kcrawl, 3e-3) : TUNE(crawl, 1e-4));
       if (ratio > 0.6) radius_ = std::min(1.0, std::max(radius_, TUNE(grow, 2.5) * plan.length));
       if (ratio < 0.2) radius_ = plan.length * TUNE(mild, 0.7);
       if (plan.restoring) {
@@ -71,7 +79,8 @@ Task<std::optional<Ending>> Descent::take_step() {
     }
     // A loss that does not shrink with the step is a jump.
     const double loss = std::min(-ratio * plan.gain, 1e300);
-    if (ratio < -TUNE(wallratio, 5) && loss > 0.7 * std::exchange(last_loss, loss) && walls_left_ > 0) {
+    if (ratio < -TUNE(wallratio, 5) && loss > 0.7 * std::exchange(last_loss, loss) &&
+        walls_left_ > 0) {
       const bool found = co_await stop_at_walls(loss);
       walls_left_ -= found ? 0 : 1;
       if (found) continue;
@@ -84,16 +93,18 @@ Task<std::optional<Ending>> Descent::take_step() {
 }
 
 Task<bool> Descent::stop_at_walls(double loss) {
-  return find_walls(probes_, model_.axes(), current_, probes_[0], [this, loss](const Design& probe) {
-    if (!probe.evaluated()) return probe.status == Status::failed;
-    model_.step_to(probe.genes, last_step_);
-    double surprise = 0;
-    for (std::size_t j = 0; j < weights_.size(); ++j) {
-      const double expected = current_.responses[j] + dot(model_.slopes(j), last_step_);
-      surprise += weights_[j] * std::max(0.0, probe.responses[j] - (j > 0 ? std::max(expected, 0.0) : expected));
-    }
-    return surprise > loss / 2;
-  });
+  return find_walls(
+      probes_, model_.axes(), current_, probes_[0], [this, loss](const Design& probe) {
+        if (!probe.evaluated()) return probe.status == Status::failed;
+        model_.step_to(probe.genes, last_step_);
+        double surprise = 0;
+        for (std::size_t j = 0; j < weights_.size(); ++j) {
+          const double expected = current_.responses[j] + dot(model_.slopes(j), last_step_);
+          surprise += weights_[j] * std::max(0.0, probe.responses[j] -
+                                                      (j > 0 ? std::max(expected, 0.0) : expected));
+        }
+        return surprise > loss / 2;
+      });
 }
 
 bool Descent::lands_on_bound(const Design& trial) const {
@@ -112,7 +123,8 @@ bool Descent::solve_with_margins(const Design& last, double overshoot) {
   for (std::size_t j = 1; j < padded_.size(); ++j) {
     const double share = context_.responses.prechecked(j) ? 2 * h : 1e-13 + h * h / 4;
     const double violation = last.responses[j] > 0 ? last.responses[j] : 0;
-    padded_[j] += std::min(share * model_.size(j) + overshoot * violation, context_.responses.room(j));
+    padded_[j] +=
+        std::min(share * model_.size(j) + overshoot * violation, context_.responses.room(j));
   }
   const QuadraticProgram& program = model_.solve(padded_);
   // Limits and bounds may leave no room for a margin, as when a binary switches a flow off.
@@ -157,11 +169,14 @@ std::optional<Ending> Descent::reason_to_end(const Plan& plan) {
   }
   const bool interior = plan.length < 0.99 * radius_;
   const double shortfall = current_.objective() + dot(model_.slopes(0), step_) - goal_.to_beat;
-  const double doubt = goal_.rough ? TUNE(rdoubt, 3) * plan.gain
-                                   : TUNE(doubt, 100) * std::max(plan.gain, last_gain_ * TUNE(lastg, 0.1));
+  const double doubt = goal_.rough
+                           ? TUNE(rdoubt, 3) * plan.gain
+                           : TUNE(doubt, 100) * std::max(plan.gain, last_gain_ * TUNE(lastg, 0.1));
   if (interior && shortfall > doubt) return Ending::outclassed;
 
-  const double tolerance = (goal_.rough ? TUNE(rtol, 1e-5) : TUNE(tol, 1e-12)) * model_.objective_scale();
+  const double tolerance =
+      (goal_.rough ? TUNE(rtol, 1e-5) : TUNE(tol, 1e-12)) * model_.objective_scale() +
+      TUNE(nztol, 0.1) * merit_noise();
   const bool landed = best_.feasible() && best_.objective() <= merit(current_) + 10 * tolerance;
   if (landed && plan.gain <= tolerance) return interior ? Ending::settled : Ending::stalled;
   if (!(plan.gain > 0)) return Ending::stalled;
@@ -169,10 +184,11 @@ std::optional<Ending> Descent::reason_to_end(const Plan& plan) {
 }
 
 // Evaluates the planned step, then steps corrected for the constraints' curvature while that
-// helps. Leaves the best in trial_ and returns its gain as a share of the promise.
+// helps. Leaves the best in trial_ and returns its gain.
 Task<double> Descent::try_plan(Plan plan) {
   const double start = merit(current_);
-  double best_gain = -infinity, last_penalty = infinity, overshoot = std::min(TUNE(over, 0.05), TUNE(overlen, 5) * plan.length);
+  double best_gain = -infinity, last_penalty = infinity,
+         overshoot = std::min(TUNE(over, 0.05), TUNE(overlen, 5) * plan.length);
   const int most_corrections = TUNE(socs, 3);
   for (int corrections = 0;; ++corrections) {
     probes_.clear();
@@ -191,21 +207,26 @@ Task<double> Descent::try_plan(Plan plan) {
         break;
       }
       // To first order, a correction turns the merit into the Lagrangian.
-      const double potential = plan.restoring ? plan.gain : start - dot(multipliers_, trial.responses);
-      const bool worth_landing = !trial.feasible() && !plan.restoring && plan.length < TUNE(land, 0.03);
-      if (potential <= 0 || (potential - gain < TUNE(worth, 0.2) * plan.gain && !worth_landing)) break;
+      const double potential =
+          plan.restoring ? plan.gain : start - dot(multipliers_, trial.responses);
+      const bool worth_landing =
+          !trial.feasible() && !plan.restoring && plan.length < TUNE(land, 0.03);
+      if (potential <= 0 || (potential - gain < TUNE(worth, 0.2) * plan.gain && !worth_landing))
+        break;
       if (trial.feasible() && (corrections > 0 || plan.restoring)) break;
     }
     if (corrections == most_corrections || excess > TUNE(socrate, 0.9) * last_penalty) break;
     // The last rate of convergence tells how far the next correction will fall short.
-    if (corrections > 0) overshoot = std::min(1.0, TUNE(overgrow, 2) * (overshoot + excess / last_penalty));
+    if (corrections > 0)
+      overshoot = std::min(1.0, TUNE(overgrow, 2) * (overshoot + excess / last_penalty));
     last_penalty = excess;
     correct_constants(trial);
     solve_with_margins(trial, overshoot);
     add_scaled(last_step_, -1, step_);
-    if (trial.feasible() && largest_magnitude(last_step_) < TUNE(minchange, 0.02) * plan.length) break;
+    if (trial.feasible() && largest_magnitude(last_step_) < TUNE(minchange, 0.02) * plan.length)
+      break;
   }
-  co_return best_gain / plan.gain;
+  co_return best_gain;
 }
 
 // Shifts each linear model to pass through the trial: the second-order correction.
@@ -223,6 +244,12 @@ double Descent::penalty(const Design& design) const {
     if (design.responses[j] > 0) sum += weights_[j] * design.responses[j];
   }
   return sum;
+}
+
+// The difference step is twice the root of the noise, as a share of a response's slope.
+double Descent::merit_noise() const {
+  const double h = context_.usable_step();
+  return weights_[0] * model_.objective_scale() * h * h / 4;
 }
 
 double Descent::merit(const Design& design) const {

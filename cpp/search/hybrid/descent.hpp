@@ -44,6 +44,7 @@ class Descent {
   std::optional<Ending> reason_to_end(const Plan& plan);
   void correct_constants(const Design& trial);
   double penalty(const Design& design) const;
+  double merit_noise() const;
   double merit(const Design& design) const;
 
   Context& context_;
@@ -54,7 +55,8 @@ class Descent {
   double radius_ = 0, last_gain_ = 0;
   int slow_steps_ = 0, crawling_steps_ = 0, walls_left_ = 0;
   bool shy_of_bounds_ = false;
-  std::vector<double> step_, last_step_, multipliers_, step_multipliers_, constants_, padded_, weights_, lasting_weights_;
+  std::vector<double> step_, last_step_, multipliers_, step_multipliers_, constants_, padded_,
+      weights_, lasting_weights_;
 };
 
 }  // namespace apm::hybrid

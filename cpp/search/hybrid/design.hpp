@@ -66,6 +66,15 @@ class Responses {
     }
   }
 
+  // The largest of each constraint's numbers, given one per response or none at all.
+  void per_constraint(std::span<const double> by_response, std::vector<double>& numbers) const {
+    numbers.assign(constraints_.size(), 0.0);
+    for (std::size_t j = 0, response = 1; response < by_response.size(); ++j) {
+      numbers[j] = by_response[response++];
+      if (constraints_[j].equality) numbers[j] = std::max(numbers[j], by_response[response++]);
+    }
+  }
+
  private:
   std::vector<Constraint> constraints_;
   std::vector<double> room_{infinity};

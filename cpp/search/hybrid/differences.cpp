@@ -8,12 +8,13 @@
 namespace apm::hybrid {
 namespace {
 
-constexpr double finest_step = 1e-9, usual_step = 3e-8, coarsest_step = 0.1;
+constexpr double finest_step = 1e-10, usual_step = 3e-8, coarsest_step = 0.1;
 
 // The gene a signed step away, and at least one index; the same gene at a bound.
 double shifted(const Axis& axis, double gene, double step) {
   const double goal = axis.position(gene) + step;
-  if ((goal > axis.highest() && axis.highest() < 1) || (goal < axis.lowest() && axis.lowest() > 0)) return gene;
+  if ((goal > axis.highest() && axis.highest() < 1) || (goal < axis.lowest() && axis.lowest() > 0))
+    return gene;
   const double moved = axis.gene(goal);
   if (moved != gene) return moved;
   const Variable& variable = axis.variable();
@@ -97,13 +98,14 @@ Task<double> measure_step(Probes& probes, Random& random, std::span<const Axis> 
                           const Design& centre) {
   std::vector<double> heading;
   for (const Axis& axis : axes) {
-    const double inward = 2 * axis.position(centre.genes[axis.index()]) > axis.lowest() + axis.highest() ? -1 : 1;
+    const double inward =
+        2 * axis.position(centre.genes[axis.index()]) > axis.lowest() + axis.highest() ? -1 : 1;
     heading.push_back(axis.variable().discrete() ? 0 : inward * random.uniform(0.2, 1));
   }
   if (largest_magnitude(heading) == 0) co_return usual_step;
 
   // Each response is judged at the finest spacing at which it rises clear of its noise.
-  constexpr std::array spacings{3e-6, 5e-4, 3e-2};
+  constexpr std::array spacings{3e-8, 5e-6, 5e-4, 3e-2};
   // A descent often ends on a kink or a jump, which must not pass for noise.
   constexpr double clearance = 2e-3;
   std::vector<bool> judged(centre.responses.size());
@@ -127,7 +129,9 @@ Task<double> measure_step(Probes& probes, Random& random, std::span<const Axis> 
         readings[k] = probes[k].responses[j];
       }
       const double suited = step_for(readings, spacing, spacing == spacings.back());
-      judged[j] = suited > 0;
+      // What has not changed since the centre, while the objective has, ignores these variables.
+      const bool constant = judged[0] && readings.back() == centre.responses[j];
+      judged[j] = suited > 0 || constant;
       all_judged = all_judged && judged[j];
       // A constraint that is far from its limit does not steer the search.
       const bool distant = j > 0 && readings[0] < -std::abs(readings[4] - readings[0]) / spacing;
@@ -148,7 +152,8 @@ Task<bool> find_kink(Probes& probes, Random& random, std::span<const Axis> axes,
   for (std::size_t k = 0; k < offsets.size(); ++k) probes.add(centre.genes);
   for (const Axis& axis : axes) {
     const double position = axis.position(centre.genes[axis.index()]);
-    const double heading = random.uniform(-1, 1) * std::min({1.0, (position - axis.lowest()) / far, (axis.highest() - position) / far});
+    const double heading = random.uniform(-1, 1) * std::min({1.0, (position - axis.lowest()) / far,
+                                                             (axis.highest() - position) / far});
     for (std::size_t k = 0; k < offsets.size(); ++k) {
       probes[k].genes[axis.index()] = axis.gene(position + offsets[k] * heading);
     }

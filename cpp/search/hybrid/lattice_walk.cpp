@@ -6,8 +6,8 @@
 
 namespace apm::hybrid {
 
-Task<Ending> LatticeWalk::run(Design& design, std::span<const std::size_t> variables,
-                              double radius, double to_beat) {
+Task<Ending> LatticeWalk::run(Design& design, std::span<const std::size_t> variables, double radius,
+                              double to_beat) {
   model_.set_axes(descent_model_.axes());
   table_.forget_errors();
   search_.forget_tried();
@@ -23,10 +23,16 @@ Task<Ending> LatticeWalk::run(Design& design, std::span<const std::size_t> varia
     centre_ = design;
     const bool built = co_await build_models(variables, radius);
     if (!built) break;
-    if (TUNE(trace, 0)) { std::printf(" walk f %.10g viol %.3g r %.3g coarse %d :", design.objective(), design.violation, radius, table_.coarse()); for (double g : design.genes) std::printf(" %g", g); std::puts(""); }
+    if (TUNE(trace, 0)) {
+      std::printf(" walk f %.10g viol %.3g r %.3g coarse %d :", design.objective(),
+                  design.violation, radius, table_.coarse());
+      for (double g : design.genes) std::printf(" %g", g);
+      std::puts("");
+    }
 
     // Patience is for designs that may become the best of the run.
-    const bool contender = design.feasible() && design.objective() - to_beat <= TUNE(contend, 1) * prices_.objective_scale();
+    const bool contender = design.feasible() && design.objective() - to_beat <=
+                                                    TUNE(contend, 1) * prices_.objective_scale();
     const int patience = table_.coarse() || !contender ? TUNE(pat0, 3)
                          : mixed() ? TUNE(patmixed, 4)
                                    : 4 + TUNE(pat, 2) * static_cast<int>(variables.size());
@@ -36,7 +42,8 @@ Task<Ending> LatticeWalk::run(Design& design, std::span<const std::size_t> varia
     double move = 0;
     for (const std::size_t i : variables) {
       if (context_.space[i].kind() == Variable::Kind::choice) continue;
-      move = std::max(move, std::abs(design.genes[i] - centre_.genes[i]) / context_.space[i].range());
+      move =
+          std::max(move, std::abs(design.genes[i] - centre_.genes[i]) / context_.space[i].range());
     }
     radius = std::clamp(TUNE(wgrow, 1.5) * move, radius / 4, 0.5);
   }
@@ -96,7 +103,11 @@ Task<bool> LatticeWalk::try_choice(Design& design) {
     descent_model_.borrow_curvature(model_);
     co_await descent_.run(trial_, {design.feasible() ? design.objective() : infinity, true});
   }
-  if (TUNE(trace, 0)) { std::printf("   try f %.10g viol %.3g :", trial_.objective(), trial_.violation); for (double g : trial_.genes) std::printf(" %g", g); std::puts(""); }
+  if (TUNE(trace, 0)) {
+    std::printf("   try f %.10g viol %.3g :", trial_.objective(), trial_.violation);
+    for (double g : trial_.genes) std::printf(" %g", g);
+    std::puts("");
+  }
   learn_from(trial_);
   if (!improves(trial_, design)) co_return false;
   design = trial_;
@@ -106,7 +117,8 @@ Task<bool> LatticeWalk::try_choice(Design& design) {
 void LatticeWalk::learn_from(const Design& trial) {
   residuals_ = trial.responses;
   add_scaled(residuals_, -1, centre_.responses);
-  for (const std::size_t level : search_.levels()) add_scaled(residuals_, -1, table_.effects(level));
+  for (const std::size_t level : search_.levels())
+    add_scaled(residuals_, -1, table_.effects(level));
   model_.step_to(trial.genes, step_);
   for (std::size_t j = 0; j < residuals_.size() && mixed(); ++j) {
     residuals_[j] -= dot(model_.slopes(j), step_);

@@ -35,7 +35,8 @@ double LevelPrices::merit(std::span<const double> responses) const {
 void LevelPrices::choose_rows(const Design& centre, const LevelTable& table,
                               const LocalModel& model) {
   sizes_.assign(centre.responses.size(), 0.0);
-  for (std::size_t j = 0; j < sizes_.size() && !model.axes().empty(); ++j) sizes_[j] = model.size(j);
+  for (std::size_t j = 0; j < sizes_.size() && !model.axes().empty(); ++j)
+    sizes_[j] = model.size(j);
   for (std::size_t level = 0; level < table.levels(); ++level) {
     for (std::size_t j = 0; j < sizes_.size(); ++j) {
       sizes_[j] = std::max(sizes_[j], std::abs(table.effects(level)[j]));

@@ -51,7 +51,7 @@ class LevelSearch {
   std::vector<std::size_t> rows_;  // the constraints that some choice violates
   std::vector<Branch> branches_;
   std::vector<Layer> layers_;
-  Matrix effects_;                 // per level, on rows_
+  Matrix effects_;                  // per level, on rows_
   Matrix sums_, lowest_, highest_;  // per depth: so far, and the extremes of what is to come
   std::vector<double> slack_prices_, excess_prices_, responses_, key_;
   std::vector<std::size_t> levels_, best_levels_;

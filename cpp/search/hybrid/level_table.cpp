@@ -147,7 +147,8 @@ void LevelTable::correct(std::span<const std::size_t> levels, std::span<const do
 
     for (std::size_t c = 0; c < columns_.size(); ++c) {
       const Column& column = columns_[c];
-      const double share = TUNE(broyden, 1) * residuals[j] * std::abs(effects_[levels[c]][j]) / total;
+      const double share =
+          TUNE(broyden, 1) * residuals[j] * std::abs(effects_[levels[c]][j]) / total;
       if (share == 0) continue;
       if (!context_.space[column.variable].ordered()) {
         effects_[levels[c]][j] += share;

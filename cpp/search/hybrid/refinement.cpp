@@ -22,8 +22,9 @@ std::vector<std::size_t> Refinement::pick_variables() {
   return picked;
 }
 
-Task<Ending> Refinement::run(Design start, bool prefer_log) {
-  design_ = std::move(start);
+Task<Ending> Refinement::run(Start start) {
+  design_ = std::move(start.design);
+  const bool prefer_log = start.prefer_log;
   // A coarse step may have been measured in an unusually rough place.
   if (context_.difference_step > 1e-5 && context_.random.chance(0.2)) context_.difference_step = 0;
   if (!design_.evaluated()) {
@@ -37,7 +38,8 @@ Task<Ending> Refinement::run(Design start, bool prefer_log) {
   std::vector<std::size_t> discrete;
   for (const std::size_t i : pick_variables()) {
     const Variable& variable = context_.space[i];
-    if (!(variable.discrete() ? options_.discrete_refinement : options_.continuous_refinement)) continue;
+    if (!(variable.discrete() ? options_.discrete_refinement : options_.continuous_refinement))
+      continue;
     variable.discrete() ? discrete.push_back(i) : void(reals.emplace_back(variable, i, prefer_log));
     if (!variable.discrete() || (variable.ordered() && variable.range() >= TUNE(fine, 200))) {
       finely_spaced.emplace_back(variable, i, prefer_log);
@@ -65,7 +67,8 @@ Task<Ending> Refinement::run(Design start, bool prefer_log) {
 Task<Ending> Refinement::polish(Goal goal) {
   Ending ending = co_await descent_.run(design_, goal);
   const auto given_up = [&] { return ending == Ending::rejoined || ending == Ending::outclassed; };
-  const bool contender = design_.feasible() ? design_.objective() < goal.to_beat : goal.to_beat == infinity;
+  const bool contender =
+      design_.feasible() ? design_.objective() < goal.to_beat : goal.to_beat == infinity;
   if (contender && !given_up()) {
     const double before = context_.difference_step;
     const bool adjusted = co_await adjust_difference_step();

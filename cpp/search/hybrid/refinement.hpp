@@ -7,6 +7,7 @@
 #include "search/hybrid/descent.hpp"
 #include "search/hybrid/hybrid.hpp"
 #include "search/hybrid/lattice_walk.hpp"
+#include "search/hybrid/starts.hpp"
 
 namespace apm::hybrid {
 
@@ -14,10 +15,14 @@ namespace apm::hybrid {
 class Refinement {
  public:
   Refinement(Context& context, const Options& options)
-      : context_(context), options_(options), model_(probes_), descent_(context, probes_, model_), walk_(context, probes_, descent_, model_), bundle_(context, probes_) {}
+      : context_(context),
+        options_(options),
+        model_(probes_),
+        descent_(context, probes_, model_),
+        walk_(context, probes_, descent_, model_),
+        bundle_(context, probes_) {}
 
-  // `start` need not be evaluated yet.
-  Task<Ending> run(Design start, bool prefer_log);
+  Task<Ending> run(Start start);
   Probes& probes() { return probes_; }
   const Design& design() const { return design_; }
 

@@ -41,7 +41,8 @@ void mutate_one(const Space& space, Random& random, std::span<double> genes) {
   } else {
     double step = variable.range() * std::exp2(-random.uniform(1, 10));
     if (variable.discrete()) step = std::max(step, 1.0);
-    const bool down = genes[i] == variable.high() || (genes[i] > variable.low() && random.chance(0.5));
+    const bool down =
+        genes[i] == variable.high() || (genes[i] > variable.low() && random.chance(0.5));
     genes[i] = variable.snap(genes[i] + (down ? -step : step));
   }
 }
