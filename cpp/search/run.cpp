@@ -9,6 +9,8 @@ namespace {
 
 // After this many repeats in a row the gate picks a design itself, so a run always advances.
 constexpr int patience_with_repeats = 200;
+// Trying every design proves the optimum, which is worth more than convergence in a small space.
+constexpr double worth_exhausting = 500;
 
 }  // namespace
 
@@ -18,6 +20,7 @@ Run::Run(Space space, const Method& method, const RunSettings& settings)
       sign_(settings.maximize ? -1 : 1),
       random_(~settings.seed),
       search_(method.start({space_, settings.max_evaluations, settings.seed})) {
+  if (space_.designs() <= worth_exhausting) settings_.stop_when_converged = false;
   if (space_.designs() <= Checklist::largest_space) checklist_.emplace(space_);
   if (checklist_ || search_->skips_repeats()) cache_.emplace(0);
 }
@@ -205,7 +208,7 @@ bool Run::close(Slot slot, const Outcome& outcome, std::span<const double> respo
 
   if (penalty_trace_.due(evaluations_)) penalty_trace_.add(evaluations_, search_->penalties());
   if (settings_.stop_when_converged && early_stop_ == Stop::running && suggestions_.empty() &&
-      search_->converged()) {
+      search_->converged() && !(checklist_ && checklist_->complete())) {
     early_stop_ = Stop::converged;
   }
   return improved;

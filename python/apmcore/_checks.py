@@ -26,10 +26,10 @@ def whole_number(name: str, value: object, low: float, high: float = math.inf) -
     rule = f"{name} must be a whole number{_range_rule(low, high)}"
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise TypeError(f"{rule}, got {shown(value)}")
-    whole = isinstance(value, numbers.Integral) or float(value).is_integer()
-    if not (whole and low <= math.floor(value) <= high):
+    number = int(value) if isinstance(value, numbers.Integral) else float(value)
+    if not (number % 1 == 0 and low <= number <= high):
         raise ValueError(f"{rule}, got {shown(value)}")
-    return math.floor(value)
+    return int(number)
 
 
 def finite_number(

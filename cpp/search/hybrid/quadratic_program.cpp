@@ -3,6 +3,8 @@
 #include <Eigen/Cholesky>
 #include <Eigen/Core>
 #include <Eigen/Jacobi>
+#include <algorithm>
+#include <utility>
 #include <vector>
 
 #include "search/outcome.hpp"
@@ -15,6 +17,7 @@ using Eigen::MatrixXd;
 using Eigen::VectorXd;
 
 constexpr double slack_tolerance = 1e-13;
+constexpr Index shortlist_rows = 40;
 // Keeps the unconstrained minimum, where the method starts, within reach of double precision.
 constexpr double least_curvature = 1e-6;
 
@@ -38,7 +41,8 @@ struct QuadraticProgram::Solver {
   MatrixXd basis, triangle;  // J and R of the paper
   VectorXd free_minimum, offsets, step, rotated, direction, exchange, duals;
   std::vector<std::size_t> source;
-  std::vector<Index> active;
+  std::vector<Index> active, shortlist;
+  std::vector<std::pair<double, Index>> violated;
   std::vector<char> is_active, flipped;
   std::vector<double> multipliers;
   bool compromised = false;
@@ -73,10 +77,10 @@ struct QuadraticProgram::Solver {
     }
   }
 
-  Index most_violated() const {
+  Index most_violated_listed() const {
     Index worst = -1;
     double largest = slack_tolerance;
-    for (Index k = 0; k < rows + 2 * n; ++k) {
+    for (const Index k : shortlist) {
       if (is_active[k]) continue;
       if (const double amount = excess(k); amount > largest) {
         largest = amount;
@@ -84,6 +88,23 @@ struct QuadraticProgram::Solver {
       }
     }
     return worst;
+  }
+
+  // Among many rows, only the worst of the last full scan are watched until they all hold.
+  Index most_violated() {
+    const Index worst = most_violated_listed();
+    if (worst >= 0 || std::ssize(shortlist) == rows + 2 * n) return worst;
+    violated.clear();
+    for (Index k = 0; k < rows; ++k) {
+      if (const double amount = excess(k); amount > slack_tolerance && !is_active[k]) {
+        violated.emplace_back(-amount, k);
+      }
+    }
+    const auto kept = violated.begin() + std::min(std::ssize(violated), shortlist_rows);
+    std::partial_sort(violated.begin(), kept, violated.end());
+    shortlist.resize(static_cast<std::size_t>(2 * n));
+    for (auto entry = violated.begin(); entry != kept; ++entry) shortlist.push_back(entry->second);
+    return most_violated_listed();
   }
 
   void activate(Index k, double dual) {
@@ -182,7 +203,6 @@ struct QuadraticProgram::Solver {
     for (Index i = 0; i < held(); ++i) {
       if (active[i] < rows) multipliers[source[active[i]]] = duals[i];
     }
-    compromised = false;
     for (Index k = 0; k < rows; ++k) {
       double& multiplier = multipliers[source[k]];
       multiplier = (flipped[k] ? price - multiplier : multiplier) / sizes[source[k]];
@@ -233,11 +253,16 @@ void QuadraticProgram::solve(std::span<const double> constants, std::span<const 
   s.active.clear();
   s.is_active.assign(static_cast<std::size_t>(s.rows + 2 * s.n), false);
   s.flipped.assign(static_cast<std::size_t>(s.rows), false);
-  // The cap on rounds guards against cycling on degenerate constraints.
-  for (Index round = 0; round < 30 + 10 * s.n + 2 * s.rows; ++round) {
+  s.shortlist.clear();
+  for (Index k = s.rows; k < s.rows + 2 * s.n; ++k) s.shortlist.push_back(k);
+  for (Index k = 0; k < s.rows && s.rows <= shortlist_rows; ++k) s.shortlist.push_back(k);
+  // The cap guards against cycling, and against thousands of rows that cannot be met.
+  Index rounds = 30 + 10 * s.n + 2 * std::min(s.rows, 100 + 5 * s.n);
+  for (; rounds > 0; --rounds) {
     const Index k = s.most_violated();
     if (k < 0 || !s.enforce(k)) break;
   }
+  s.compromised = rounds == 0;
   s.remove_drift();
   s.report();
 }
