@@ -46,6 +46,8 @@ if(APMCORE_BINDINGS)
   file(GLOB binding_sources CONFIGURE_DEPENDS cpp/bindings/*.cpp)
   pybind11_add_module(_core NO_EXTRAS ${binding_sources})
   target_link_libraries(_core PRIVATE apmcore)
+  # Compiling pybind11's templates once instead of once a file shortens an install the most.
+  set_target_properties(_core PROPERTIES UNITY_BUILD "${SKBUILD}" UNITY_BUILD_BATCH_SIZE 0)
   install(TARGETS _core DESTINATION apmcore)
 endif()
 
