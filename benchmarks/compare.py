@@ -46,7 +46,7 @@ def main() -> None:
     rounds = 1 if quick else 3
     sections: dict[str, Callable[[], Iterator[str]]] = {
         "target": lambda: time_to_target.report(*((1, 0.3) if quick else (5, 3.0))),
-        "overhead": lambda: overhead.report(5000 if quick else 30_000, rounds),
+        "overhead": lambda: overhead.report(10_000, 1 if quick else 7),
         "native": lambda: native_speed.report(rounds, options.first_version),
         "growth": lambda: growth.report(rounds),
         "import": lambda: import_times(5 * rounds),

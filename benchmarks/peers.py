@@ -101,10 +101,11 @@ def _slsqp(function: Function, start: Design, low: Design, high: Design) -> Desi
 
 
 def scipy_slsqp(task: Task, rng: np.random.Generator) -> None:
-    """From a random start. Integers are relaxed, rounded at random and then held."""
+    """From a random start. Integers are relaxed, set to a random whole number nearby, and held."""
     x = _slsqp(task.relaxed, rng.uniform(task.low, task.high), task.low, task.high)
     if task.integers:
-        x = np.where(task.whole, np.floor(x + rng.random(len(x))), x)
+        nearby = np.rint(rng.normal(x, rng.random()))
+        x = np.where(task.whole, nearby.clip(task.low, task.high), x)
         low, high = np.where(task.whole, x, [task.low, task.high])
         _slsqp(task.function, x, low, high)
 
