@@ -101,11 +101,12 @@ def _slsqp(function: Function, start: Design, low: Design, high: Design) -> Desi
 
 
 def scipy_slsqp(task: Task, rng: np.random.Generator) -> None:
-    """From a random start. Integers are relaxed, set to a random whole number nearby, and held."""
-    x = _slsqp(task.relaxed, rng.uniform(task.low, task.high), task.low, task.high)
-    if task.integers:
-        nearby = np.rint(rng.normal(x, rng.random()))
-        x = np.where(task.whole, nearby.clip(task.low, task.high), x)
+    """From a random start with the integers relaxed, then held at whole numbers ever further off."""
+    relaxed = _slsqp(task.relaxed, rng.uniform(task.low, task.high), task.low, task.high)
+    for attempt in range(100 if task.integers else 0):
+        reach = attempt**0.5 / 5
+        nearby = np.rint(relaxed + rng.uniform(-reach, reach, len(relaxed)))
+        x = np.where(task.whole, nearby.clip(task.low, task.high), relaxed)
         low, high = np.where(task.whole, x, [task.low, task.high])
         _slsqp(task.function, x, low, high)
 

@@ -64,7 +64,7 @@ class Rcss final : public Search {
     evaluations_ += outcome.status != Status::rejected;
     all_failed_ &= outcome.status == Status::failed;
     if (!population_.full()) {
-      found(genes, outcome);
+      add_founder(genes, outcome);
     } else if (ticket < only_child) {
       keep_fitter_twin(ticket, genes, outcome);  // 17
     } else {
@@ -144,7 +144,7 @@ class Rcss final : public Search {
     return true;
   }
 
-  void found(std::span<const double> genes, const Outcome& outcome) {
+  void add_founder(std::span<const double> genes, const Outcome& outcome) {
     takes_the_lead(outcome);
     population_.add(genes, outcome);
     if (population_.full()) update_penalties();  // 4-11
