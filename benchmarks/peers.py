@@ -101,7 +101,7 @@ def _slsqp(function: Function, start: Design, low: Design, high: Design) -> Desi
 
 
 def scipy_slsqp(task: Task, rng: np.random.Generator) -> None:
-    """From a random start with the integers relaxed, then held at whole numbers ever further off."""
+    """From a random start with the integers relaxed, then held at ever further roundings."""
     relaxed = _slsqp(task.relaxed, rng.uniform(task.low, task.high), task.low, task.high)
     for attempt in range(100 if task.integers else 0):
         reach = attempt**0.5 / 5

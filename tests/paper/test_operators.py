@@ -29,9 +29,10 @@ def offspring(method, members, *, progress=0.0, variable=None):
     run = _core.Run(_core.Space(variables), method._build(), max_evaluations=budget, seed=1)
     run.define([], [], [])
     for rank, member in enumerate(members):
-        run.tell(run.adopt(member), rank, [])
-    for _ in range(int(progress * budget) - len(members)):
-        run.fail(run.adopt(members[0]))
+        run.suggest(member)
+        run.tell(*run.ask(1)[0], rank, [])
+    for slot in run.ask(int(progress * budget))[0]:
+        run.fail(slot)
     return run.ask(DRAWS)[1]
 
 
