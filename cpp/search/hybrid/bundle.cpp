@@ -16,7 +16,7 @@ Task<Ending> Bundle::run(Design& design, std::span<const Axis> axes, double to_b
   planes_.clear();
   weights_.assign(design.responses.size(), 0.0);
   trial_ = design;
-  double radius = TUNE(br0, 0.05);
+  double radius = TUNE(br0, 0.02);
   std::size_t misses = 0;
   double failed_promise = infinity, last_optimum = infinity;
   for (std::size_t steps = 0; steps < TUNE(bsteps, 30) * (axes.size() + 2); ++steps) {
@@ -64,7 +64,7 @@ Task<Ending> Bundle::run(Design& design, std::span<const Axis> axes, double to_b
       misses = 0;
       if (ratio > TUNE(bgood, 0.5)) radius = std::min(0.5, TUNE(bgrow, 2) * radius);
     } else if (!probes_[0].evaluated() ||
-               ++misses > TUNE(bmiss0, 1) + TUNE(bmissn, 0.3) * axes.size()) {
+               ++misses > TUNE(bmiss0, 1) + TUNE(bmissn, 0.7) * axes.size()) {
       radius = std::min(radius, 4 * length) * TUNE(bshrink, 0.4);
       misses = 0;
     }
@@ -94,7 +94,7 @@ Task<bool> Bundle::add_planes(const Design& near, double radius) {
     const double size = largest_magnitude(slopes);
     if (size == 0) continue;
     // A heavier constraint lets each step go nearer its limit.
-    if (weights_[j] == 0) weights_[j] = (j == 0 ? 1 : TUNE(bweight, 10)) / size;
+    if (weights_[j] == 0) weights_[j] = (j == 0 ? 1 : TUNE(bweight, 5)) / size;
     if (j > 0 && sample_.responses[j] < -2 * radius * size * std::sqrt(axes_.size())) continue;
     planes_.push_back({j, sample_.responses[j], position_, {slopes.begin(), slopes.end()}});
   }
@@ -127,7 +127,7 @@ double Bundle::plan(const Design& centre, double radius) {
     }
     // A response need not be convex, so a plane is lowered until it passes below the centre.
     const double gap = std::max(weights_[j] * std::abs(centre.responses[j] - height),
-                                TUNE(bshift, 0.1) * squared_distance);
+                                TUNE(bshift, 0.03) * squared_distance);
     const auto row = rows_[constants_.size()];
     add_scaled(row.first(n), weights_[j], plane.slopes);
     const double room = context_.responses.room(j);
@@ -140,7 +140,7 @@ double Bundle::plan(const Design& centre, double radius) {
   lower_.assign(n + 1, -1e6);
   upper_.assign(n + 1, 1e6);
   for (std::size_t i = 0; i < n; ++i) {
-    proximity_[i][i] = TUNE(bprox, 0.001) / radius;
+    proximity_[i][i] = TUNE(bprox, 1e-4) / radius;
     lower_[i] = std::clamp(axes_[i].lowest() - position_[i], -radius, 0.0);
     upper_[i] = std::clamp(axes_[i].highest() - position_[i], 0.0, radius);
   }

@@ -44,6 +44,8 @@ class Consensus {
     populations_agreeing_ += end.feasible() && agrees(end);
   }
 
+  // Whether the record is a local optimum that independent restarts have found again.
+  bool confirmed() const { return context_.record_settled && restarts_agreeing_ >= TUNE(confirm, 2); }
   bool reached() const {
     if (asked_ < TUNE(quiet, 200) * (dimension_ + 1)) return false;
     return restarts_agreeing_ >= TUNE(hits, 6) || populations_agreeing_ >= TUNE(pophits, 3) ||

@@ -20,8 +20,8 @@ void Curvature::update(std::span<const double> step, std::span<double> change) {
   // with it (Oren and Luenberger's self-scaling). The first guess is rescaled either way.
   const double ratio = found / expected;
   const double factor = updates_++ == 0
-                            ? std::clamp(ratio, TUNE(first_low, 0.1), TUNE(first_high, 100))
-                        : ratio > 0 ? std::clamp(ratio, TUNE(selfscale, 0.5), 1.0)
+                            ? std::clamp(ratio, TUNE(first_low, 0.03), TUNE(first_high, 100))
+                        : ratio > 0 ? std::clamp(ratio, TUNE(selfscale, 0.3), 1.0)
                                     : TUNE(negscale, 0.5);
   for (double& cell : matrix_.cells()) cell *= factor;
   for (double& entry : product_) entry *= factor;

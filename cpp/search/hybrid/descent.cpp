@@ -29,7 +29,7 @@ Task<Ending> Descent::iterate() {
   slow_steps_ = crawling_steps_ = 0;
   last_gain_ = infinity;
   const std::size_t most_steps = TUNE(steps, 100) + 5 * model_.axes().size();
-  for (std::size_t steps = 0; steps < most_steps; ++steps) {
+  for (steps_ = 0; steps_ < most_steps; ++steps_) {
     const bool built =
         co_await model_.build(current_, context_.usable_step(),
                               goal_.central || context_.usable_step() > TUNE(centralh, 1e-2));
@@ -52,7 +52,7 @@ Task<std::optional<Ending>> Descent::take_step() {
     const Plan plan = make_plan();
     if (const auto ending = reason_to_end(plan)) co_return ending;
     // Noise is allowed for on both sides of the ratio (Sun and Nocedal 2023).
-    const double gained = co_await try_plan(plan), noise = TUNE(nz, 1) * merit_noise();
+    const double gained = co_await try_plan(plan), noise = TUNE(nz, 2) * merit_noise();
     const double ratio = (gained + noise) / (plan.gain + noise);
     if (TUNE(trace, 0))
       std::printf("  f %.12g viol %.3g r %.3g len %.3g gain %.3g ratio %.3g %s h %.1g\n",
@@ -171,11 +171,12 @@ std::optional<Ending> Descent::reason_to_end(const Plan& plan) {
   const double shortfall = current_.objective() + dot(model_.slopes(0), step_) - goal_.to_beat;
   const double doubt = goal_.rough
                            ? TUNE(rdoubt, 3) * plan.gain
-                           : TUNE(doubt, 100) * std::max(plan.gain, last_gain_ * TUNE(lastg, 0.1));
-  if (interior && shortfall > doubt) return Ending::outclassed;
+                           : TUNE(doubt, 300) * std::max(plan.gain, last_gain_ * TUNE(lastg, 0.1));
+  const bool informed = goal_.rough || steps_ >= TUNE(inform, 3) + TUNE(informn, 0.5) * model_.axes().size();
+  if (interior && informed && shortfall > doubt) return Ending::outclassed;
 
   const double tolerance =
-      (goal_.rough ? TUNE(rtol, 1e-5) : TUNE(tol, 1e-12)) * model_.objective_scale() +
+      (goal_.rough ? TUNE(rtol, 1e-4) : TUNE(tol, 1e-12)) * model_.objective_scale() +
       TUNE(nztol, 0.1) * merit_noise();
   const bool landed = best_.feasible() && best_.objective() <= merit(current_) + 10 * tolerance;
   if (landed && plan.gain <= tolerance) return interior ? Ending::settled : Ending::stalled;

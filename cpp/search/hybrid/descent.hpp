@@ -54,6 +54,7 @@ class Descent {
   Design current_, trial_, best_;
   double radius_ = 0, last_gain_ = 0;
   int slow_steps_ = 0, crawling_steps_ = 0, walls_left_ = 0;
+  std::size_t steps_ = 0;
   bool shy_of_bounds_ = false;
   std::vector<double> step_, last_step_, multipliers_, step_multipliers_, constants_, padded_,
       weights_, lasting_weights_;

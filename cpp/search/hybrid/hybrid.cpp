@@ -44,12 +44,12 @@ class Hybrid final : public Search {
         dimension_(free_variables(setup.space)),
         first_size_(options.population
                         ? options.population
-                        : std::min<std::size_t>(TUNE(pop0, 16) + TUNE(popn, 3) * dimension_, 120)),
+                        : std::min<std::size_t>(TUNE(pop0, 12) + TUNE(popn, 2) * dimension_, 120)),
         context_{setup.space, Random(setup.seed)},
         population_(setup.space, context_.random),
         starts_(context_, population_),
         consensus_(context_, dimension_),
-        owed_(std::min<double>(TUNE(init0, 4) + TUNE(initn, 1) * dimension_, 30)) {
+        owed_(std::min<double>(TUNE(init0, 3) + TUNE(initn, 0.5) * dimension_, 30)) {
     population_.restart(first_size_);
   }
 
@@ -74,7 +74,8 @@ class Hybrid final : public Search {
       told_.genes.assign(genes.begin(), genes.end());
       context_.responses.read(outcome, told_);
       if (ticket == unsolicited) starts_.suggest(told_);
-      consensus_.consider(told_, false);
+      const bool had_optimum = context_.record_settled;
+      if (consensus_.consider(told_, false) && had_optimum) wasted_ += TUNE(beaten, 150) * (dimension_ + 1);
       // A child of an earlier population would pull this one to the same place.
       if (now_ - label.time <= now_ - population_began_) evolve(label.note);
     } else {
@@ -101,7 +102,7 @@ class Hybrid final : public Search {
       if (seats_[k].vacant()) vacant = k;
     }
     const bool enabled = options_.continuous_refinement || options_.discrete_refinement;
-    const bool due = owed_ == 0 || starts_.has_suggestion();
+    const bool due = owed_ < 1 || starts_.has_suggestion();
     if (!enabled || !due || vacant == most_seats || !context_.record.evaluated()) {
       return std::nullopt;
     }
@@ -123,15 +124,15 @@ class Hybrid final : public Search {
     const bool unbred = seat.origin() == Origin::member && population_.generations() == 0;
     if (seat.origin() == Origin::fresh || unbred) consensus_.count_restart(design);
 
-    wasted_ = news && design.feasible() ? wasted_ * TUNE(forgive, 0.5) : wasted_ + seat.cost();
+    wasted_ = news && design.feasible() ? wasted_ * TUNE(forgive, 1) : wasted_ + seat.cost() * (population_.beats(design) ? TUNE(outdone, 20) : 1);
     const double idle_gradients = wasted_ / static_cast<double>(dimension_ + 1);
-    owed_ += 1 + seat.cost() * std::min(TUNE(maxratio, 3), idle_gradients / TUNE(idleg, 150));
+    owed_ += 1 + seat.cost() * std::min(TUNE(maxratio, 10), idle_gradients / TUNE(idleg, 150));
 
     // Where the local models gave out, the population carries on. A finished optimum stays out of
     // it, or it would stop looking elsewhere.
     if (design.evaluated() &&
-        ((ending == Ending::stalled && seat.origin() == Origin::member && TUNE(inject, 1)) ||
-         TUNE(inject, 1) == 2 || (TUNE(inject, 1) == 3 && seat.origin() == Origin::member))) {
+        ((ending == Ending::stalled && seat.origin() == Origin::member && TUNE(inject, 0)) ||
+         TUNE(inject, 0) == 2 || (TUNE(inject, 0) == 3 && seat.origin() == Origin::member))) {
       told_ = design;
       population_.adopt(told_);
     }
@@ -162,9 +163,9 @@ class Hybrid final : public Search {
     if (extent < 1e-10) return true;
     if (!best.feasible() || !median.feasible()) return false;
     const double spread = median.objective() - best.objective();
-    const bool far_behind = spread < TUNE(behind, 1e-3) * (best.objective() - record.objective());
+    const bool far_behind = spread < TUNE(behind, 1e-2) * (best.objective() - record.objective());
     const bool on_record =
-        context_.record_settled && extent < TUNE(extent, 1e-2) && consensus_.agrees(best);
+        consensus_.confirmed() && extent < TUNE(extent, 1e-2) && consensus_.agrees(best);
     return far_behind || on_record;
   }
 

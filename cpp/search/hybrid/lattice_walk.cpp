@@ -11,7 +11,7 @@ Task<Ending> LatticeWalk::run(Design& design, std::span<const std::size_t> varia
   model_.set_axes(descent_model_.axes());
   table_.forget_errors();
   search_.forget_tried();
-  if (mixed() && TUNE(predescent, 1)) co_await descent_.run(design, {.rough = true});
+  if (mixed() && TUNE(predescent, 0)) co_await descent_.run(design, {.rough = true});
 
   for (int round = 0; round < 60; ++round) {
     const Design& record = context_.record;
@@ -34,7 +34,7 @@ Task<Ending> LatticeWalk::run(Design& design, std::span<const std::size_t> varia
     const bool contender = design.feasible() && design.objective() - to_beat <=
                                                     TUNE(contend, 1) * prices_.objective_scale();
     const int patience = table_.coarse() || !contender ? TUNE(pat0, 3)
-                         : mixed() ? TUNE(patmixed, 4)
+                         : mixed() ? TUNE(patmixed, 6)
                                    : 4 + TUNE(pat, 2) * static_cast<int>(variables.size());
     const bool moved = co_await try_choices(design, patience);
     if (!moved && !table_.coarse()) co_return design.feasible() ? Ending::settled : Ending::stalled;
@@ -45,7 +45,7 @@ Task<Ending> LatticeWalk::run(Design& design, std::span<const std::size_t> varia
       move =
           std::max(move, std::abs(design.genes[i] - centre_.genes[i]) / context_.space[i].range());
     }
-    radius = std::clamp(TUNE(wgrow, 1.5) * move, radius / 4, 0.5);
+    radius = std::clamp(TUNE(wgrow, 2) * move, radius / 4, 0.5);
   }
   co_return Ending::stalled;
 }
@@ -73,11 +73,11 @@ Task<bool> LatticeWalk::try_choices(Design& design, int patience) {
       const bool improved = co_await try_choice(design);
       moved = moved || improved;
       misses = improved ? 0 : misses + 1;
-    } else if (moved || table_.coarse() || optimism >= TUNE(maxopt, 4)) {
+    } else if (moved || table_.coarse() || optimism >= TUNE(maxopt, 16)) {
       break;
     } else {
       // Nothing is predicted to be better, but the predictions are not exact.
-      optimism = std::max(TUNE(minopt, 0.5), 2 * optimism);
+      optimism = std::max(TUNE(minopt, 1), 2 * optimism);
     }
   }
   if (table_.best_probe().feasible() && table_.best_probe().beats(design)) {

@@ -105,7 +105,7 @@ bool LevelSearch::find(const Design& centre, double to_beat, double optimism) {
 
   // A growing limit on the cost spends the work evenly over all depths.
   const auto depths = static_cast<std::int64_t>(layers_.size());
-  work_left_ = TUNE(work, 4000) * depths + 20 * depths * std::ssize(rows_);
+  work_left_ = TUNE(work, 3000) * depths + 20 * depths * std::ssize(rows_);
   for (cost_limit_ = 0; work_left_ > 0 && floor_ + cost_limit_ < best_merit_;) {
     least_skipped_ = infinity;
     descend(0, 0);

@@ -33,7 +33,7 @@ void LevelTable::plan_ordered(const Design& centre, std::size_t variable, double
   const Variable& kind = context_.space[variable];
   const double here = centre.genes[variable];
   const double reach = std::max(TUNE(reach, 3), std::round(radius * kind.range()));
-  const double stride = std::max(1.0, std::round(reach / TUNE(stride, 4)));
+  const double stride = std::max(1.0, std::round(reach / TUNE(stride, 5)));
   coarse_ = coarse_ || stride > 1;
 
   const std::size_t before = probes_.size();
@@ -50,7 +50,7 @@ void LevelTable::plan_ordered(const Design& centre, std::size_t variable, double
     genes_.push_back(here + side * farthest);
   }
   // At a bound, the second point of the curve lies on the same side.
-  if (probes_.size() == before + 1 && kind.range() > stride && stride >= TUNE(second, 2)) {
+  if (probes_.size() == before + 1 && kind.range() > stride && stride >= TUNE(second, 99)) {
     add_probe(centre, variable, kind.snap(here + (here == kind.low() ? 2 : -2) * stride));
   }
 }
@@ -96,7 +96,7 @@ Task<bool> LevelTable::build(const Design& centre, std::span<const std::size_t> 
   co_await probes_.evaluated();
 
   effects_.reset(genes_.size(), centre.responses.size());
-  errors_.resize(centre.responses.size(), TUNE(err0, 0.05));
+  errors_.resize(centre.responses.size(), TUNE(err0, 0.1));
   best_probe_ = centre;
   std::vector<Design*> measured;
   std::size_t probe = 0;

@@ -145,6 +145,10 @@ const Design* Population::claim_start() {
   return nullptr;
 }
 
+bool Population::beats(const Design& design) const {
+  return design.feasible() && std::ranges::any_of(members_, [&](const Design& member) { return member.beats(design); });
+}
+
 double Population::extent() const {
   double farthest = 0;
   for (std::size_t place = 1; place <= size() / 2; ++place) {

@@ -34,6 +34,8 @@ class Population {
   const Design* claim_start();
   const Design& best() const { return members_[ranking_.front()]; }
   const Design& median() const { return members_[ranking_[ranking_.size() / 2]]; }
+  // Whether a feasible member is better than `design`.
+  bool beats(const Design& design) const;
   std::size_t generations() const { return generations_; }
   // Generations in a row in which few members changed for the better.
   std::size_t idle_generations() const { return idle_generations_; }

@@ -16,7 +16,7 @@ void Starts::suggest(const Design& design) {
 
 Start Starts::next(bool members_only) {
   const std::size_t turn = turn_++;
-  const bool prefer_log = TUNE(log, 2) >= 2 ? turn % 2 == TUNE(log, 2) - 2 : TUNE(log, 2) == 1;
+  const bool prefer_log = TUNE(log, 3) >= 2 ? turn % 2 == TUNE(log, 3) - 2 : TUNE(log, 3) == 1;
   if (suggestion_) return {*std::exchange(suggestion_, std::nullopt), Origin::member, prefer_log};
 
   auto origin = members_only ? Origin::member : static_cast<Origin>(turn % 3);
@@ -35,7 +35,7 @@ Design Starts::nudged_record() {
   Random& random = context_.random;
   Design design;
   design.genes = context_.record.genes;
-  const double share = random.uniform() * TUNE(nudge, 0.4);
+  const double share = std::pow(random.uniform(), 2) * TUNE(nudge, 0.4);
   for (std::size_t i = 0; i < design.genes.size(); ++i) {
     if (random.chance(share)) design.genes[i] = context_.space[i].sample(random);
   }
