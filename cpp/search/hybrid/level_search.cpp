@@ -111,7 +111,46 @@ bool LevelSearch::find(const Design& centre, double to_beat, double optimism) {
     descend(0, 0);
     cost_limit_ = std::max(TUNE(widen, 1.7) * cost_limit_, least_skipped_);
   }
+  if (work_left_ <= 0 && TUNE(sweep, 1)) sweep();
   return !best_levels_.empty();
+}
+
+// For tables too large to branch on: from the cheapest levels, moves one variable at a time while
+// the price of a violation rises to the full penalty.
+void LevelSearch::sweep() {
+  const auto sums = sums_[layers_.size()];
+  std::ranges::copy(sums_[0], sums.begin());
+  for (const Layer& layer : layers_) {
+    levels_[layer.column] = branches_[layer.first].level;
+    add_scaled(sums, 1, effects_[levels_[layer.column]]);
+  }
+  double share = 0;
+  const auto merit_with = [&](std::size_t level) {
+    double merit = hoped(level, 0);
+    for (std::size_t k = 0; k < rows_.size(); ++k) {
+      merit += (slack_prices_[k] + share * excess_prices_[k]) * std::max(sums[k] + effects_[level][k], 0.0);
+    }
+    return merit;
+  };
+  double merit = 0;
+  for (const double next_share : {3e-6, 1e-5, 3e-5, 1e-4, 1e-3, 1.0, 1.0}) {
+    share = next_share;
+    for (const Layer& layer : layers_) {
+      std::size_t& level = levels_[layer.column];
+      add_scaled(sums, -1, effects_[level]);
+      merit = infinity;
+      for (std::size_t b = layer.first; b < layer.end; ++b) {
+        if (const double other = merit_with(branches_[b].level); other < merit) {
+          merit = other;
+          level = branches_[b].level;
+        }
+      }
+      merit -= hoped(level, 0);
+      add_scaled(sums, 1, effects_[level]);
+    }
+  }
+  for (const std::size_t level : levels_) merit += hoped(level, 0);
+  visit_leaf(centre_->objective() + merit);
 }
 
 void LevelSearch::descend(std::size_t depth, double cost) {

@@ -41,6 +41,7 @@ class LevelSearch {
   void lay_out(const Design& centre);
   void bound_the_rest();
   void descend(std::size_t depth, double cost);
+  void sweep();
   void visit_leaf(double bound);
 
   const LevelTable& table_;

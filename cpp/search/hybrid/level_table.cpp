@@ -9,17 +9,13 @@ namespace {
 
 constexpr std::size_t most_options = 24;
 
-// The curve through zero and two measured points. Where it flattens it is a hyperbola, which is
-// exact for a reciprocal; where it steepens or turns, a parabola, which has no pole.
+// The curve through zero and two measured points: a hyperbola, which is exact for a line, a
+// reciprocal and a truss's response to one area, held back short of its pole; or a parabola if the
+// response turns.
 double extend(double x, double x1, double y1, double x2, double y2) {
   const double slope1 = y1 / x1, slope2 = y2 / x2, along = (x - x1) / (x2 - x1);
-  const double parabola = slope1 + along * (slope2 - slope1);
-  if (!(slope1 * slope2 > 0)) return x * parabola;
-  const double flatness = 1 + along * (slope1 / slope2 - 1);
-  const double steepest = TUNE(steep, 3) * std::abs(parabola);
-  return x * (flatness * steepest > std::abs(slope1) || std::abs(parabola) < std::abs(slope1)
-                  ? slope1 / std::max(flatness, 0.1)
-                  : TUNE(steep, 3) * parabola);
+  if (!(slope1 * slope2 > 0)) return x * (slope1 + along * (slope2 - slope1));
+  return x * slope1 / std::max(1 + along * (slope1 / slope2 - 1), 0.02);
 }
 
 }  // namespace

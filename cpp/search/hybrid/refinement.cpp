@@ -5,28 +5,16 @@
 #include "search/hybrid/tune.hpp"
 
 namespace apm::hybrid {
+namespace {
 
-// Dense models grow with the cube of their size, so a large problem is refined a part at a time.
-std::vector<std::size_t> Refinement::pick_variables() {
-  constexpr std::size_t most_variables = 200, most_slopes = 1'000'000;
-  const std::size_t most =
-      std::clamp<std::size_t>(most_slopes / context_.responses.size(), 8, most_variables);
-  std::vector<std::size_t> picked;
-  for (std::size_t i = 0; i < context_.space.size(); ++i) {
-    if (!context_.space[i].fixed()) picked.push_back(i);
-  }
-  while (picked.size() > most) {
-    picked[context_.random.below(picked.size())] = picked.back();
-    picked.pop_back();
-  }
-  return picked;
-}
+constexpr std::size_t most_variables = 200, most_slopes = 1'000'000;
+// A variable with this many values is first treated as if it were continuous.
+constexpr double fine_grid = 200;
+
+}  // namespace
 
 Task<Ending> Refinement::run(Start start) {
   design_ = std::move(start.design);
-  const bool prefer_log = start.prefer_log;
-  // A coarse step may have been measured in an unusually rough place.
-  if (context_.difference_step > 1e-5 && context_.random.chance(0.2)) context_.difference_step = 0;
   if (!design_.evaluated()) {
     probes_.clear();
     probes_.add(design_.genes);
@@ -34,27 +22,63 @@ Task<Ending> Refinement::run(Start start) {
     design_ = probes_[0];
     if (!design_.evaluated()) co_return Ending::stalled;
   }
+  // A coarse step may have been measured in an unusually rough place.
+  if (context_.difference_step > 1e-5 && context_.random.chance(0.2)) context_.difference_step = 0;
+
+  std::vector<std::size_t> variables;
+  for (std::size_t i = 0; i < context_.space.size(); ++i) {
+    const Variable& variable = context_.space[i];
+    const bool enabled =
+        variable.discrete() ? options_.discrete_refinement : options_.continuous_refinement;
+    if (enabled && !variable.fixed()) variables.push_back(i);
+  }
+  // Dense models grow with the cube of their size, so a large problem is refined in parts.
+  const std::size_t most = std::clamp<std::size_t>(most_slopes / context_.responses.size(), 8, most_variables);
+  if (variables.size() > most) co_return co_await refine_in_parts(variables, most, start.prefer_log);
+
+  const Design& record = context_.record;
+  const bool has_rival = record.feasible() && record.genes != design_.genes;
+  co_return co_await refine(variables, start.prefer_log, {has_rival ? record.objective() : infinity});
+}
+
+// Deals the variables into new parts for each round, until a round gains next to nothing.
+Task<Ending> Refinement::refine_in_parts(std::span<std::size_t> variables, std::size_t most, bool prefer_log) {
+  const std::size_t count = variables.size(), parts = (count + most - 1) / most;
+  double gained = 0;
+  for (int round = 0; round < 50; ++round) {
+    for (std::size_t i = count; i > 1; --i) std::swap(variables[i - 1], variables[context_.random.below(i)]);
+    const Design before = design_;
+    for (std::size_t part = 0; part < parts; ++part) {
+      const std::size_t first = part * count / parts, end = (part + 1) * count / parts;
+      co_await refine(variables.subspan(first, end - first), prefer_log, {});
+    }
+    if (!design_.beats(before)) break;
+    if (!before.feasible()) continue;
+    const double gain = before.objective() - design_.objective();
+    if (gain < 1e-9 * (gained += gain)) break;
+  }
+  co_return Ending::stalled;
+}
+
+Task<Ending> Refinement::refine(std::span<const std::size_t> variables, bool prefer_log, Goal goal) {
   std::vector<Axis> reals, finely_spaced;
   std::vector<std::size_t> discrete;
-  for (const std::size_t i : pick_variables()) {
+  for (const std::size_t i : variables) {
     const Variable& variable = context_.space[i];
-    if (!(variable.discrete() ? options_.discrete_refinement : options_.continuous_refinement))
-      continue;
-    variable.discrete() ? discrete.push_back(i) : void(reals.emplace_back(variable, i, prefer_log));
-    if (!variable.discrete() || (variable.ordered() && variable.range() >= TUNE(fine, 200))) {
+    if (variable.discrete()) {
+      discrete.push_back(i);
+    } else {
+      reals.emplace_back(variable, i, prefer_log);
+    }
+    if (!variable.discrete() || (variable.ordered() && variable.range() >= fine_grid)) {
       finely_spaced.emplace_back(variable, i, prefer_log);
     }
   }
-  const Design& record = context_.record;
-  const bool has_rival = record.feasible() && record.genes != design_.genes;
-  const Goal goal{has_rival ? record.objective() : infinity};
-
-  // A fine grid is first treated as if it were continuous.
-  double radius = TUNE(wr0, 0.5);
+  double radius = 0.5;
   if (finely_spaced.size() > reals.size()) {
     model_.set_axes(finely_spaced);
     co_await descent_.run(design_, goal);
-    if (finely_spaced.size() == reals.size() + discrete.size()) radius = 0;
+    if (finely_spaced.size() == variables.size()) radius = 0;
   }
   model_.set_axes(reals);
   Ending ending = Ending::stalled;

@@ -27,7 +27,8 @@ class Refinement {
   const Design& design() const { return design_; }
 
  private:
-  std::vector<std::size_t> pick_variables();
+  Task<Ending> refine_in_parts(std::span<std::size_t> variables, std::size_t most, bool prefer_log);
+  Task<Ending> refine(std::span<const std::size_t> variables, bool prefer_log, Goal goal);
   Task<Ending> polish(Goal goal);
   Task<bool> adjust_difference_step();
 
