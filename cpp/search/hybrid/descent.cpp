@@ -35,9 +35,10 @@ Task<Ending> Descent::iterate() {
                               goal_.central || context_.usable_step() > TUNE(centralh, 1e-2));
     if (!built) break;
     const std::optional<Ending> ending = co_await take_step();
+    if (ending == Ending::stalled && !restoring_) co_await land();
     if (ending) co_return *ending;
     if (crawling_steps_ >= TUNE(crawls, 3) && !goal_.central) break;
-    if (context_.record_settled && current_.feasible() && !current_.beats(context_.record) &&
+    if (context_.record_settled && current_.feasible() && current_.objective() - context_.record.objective() <= last_gain_ && !current_.beats(context_.record) &&
         distance(context_.space, current_.genes, context_.record.genes) < TUNE(rejoin, 1e-3)) {
       co_return Ending::rejoined;
     }
@@ -92,6 +93,22 @@ Task<std::optional<Ending>> Descent::take_step() {
   co_return Ending::stalled;
 }
 
+// A descent that stalls just outside the limits buys its way in with ever wider margins.
+Task<bool> Descent::land() {
+  if (current_.feasible() || (best_.feasible() && best_.objective() <= merit(current_))) co_return true;
+  constants_ = current_.responses;
+  for (double extra = 1e-9; extra < 1e-2; extra *= 30) {
+    model_.confine(std::max(radius_, 100 * extra));
+    if (!solve_with_margins(current_, 1, extra)) continue;
+    probes_.clear();
+    model_.apply(step_, probes_.add(current_.genes));
+    co_await probes_.evaluated();
+    if (probes_[0].beats(best_)) best_ = probes_[0];
+    if (probes_[0].feasible()) co_return true;
+  }
+  co_return false;
+}
+
 Task<bool> Descent::stop_at_walls(double loss) {
   return find_walls(
       probes_, model_.axes(), current_, probes_[0], [this, loss](const Design& probe) {
@@ -117,14 +134,14 @@ bool Descent::lands_on_bound(const Design& trial) const {
 
 // Aims a little inside each limit: against rounding, so that difference probes pass a precheck,
 // and by a share of the violation of the last design. Returns whether the constraints can be met.
-bool Descent::solve_with_margins(const Design& last, double overshoot) {
+bool Descent::solve_with_margins(const Design& last, double overshoot, double extra) {
   const double h = context_.usable_step();
   padded_ = constants_;
   for (std::size_t j = 1; j < padded_.size(); ++j) {
-    const double share = context_.responses.prechecked(j) ? 2 * h : 1e-13 + h * h / 4;
+    const double share = context_.responses.prechecked(j) ? 2 * h : 1e-11 + h * h / 4;
     const double violation = last.responses[j] > 0 ? last.responses[j] : 0;
     padded_[j] +=
-        std::min(share * model_.size(j) + overshoot * violation, context_.responses.room(j));
+        std::min((share + extra) * model_.size(j) + overshoot * violation, context_.responses.room(j));
   }
   const QuadraticProgram& program = model_.solve(padded_);
   // Limits and bounds may leave no room for a margin, as when a binary switches a flow off.
@@ -139,6 +156,7 @@ Descent::Plan Descent::make_plan() {
   model_.confine(radius_, shy_of_bounds_ ? TUNE(shy, 0.9) : 1);
   const bool restoring = !solve_with_margins(current_, 0);
   multipliers_ = step_multipliers_;
+  restoring_ = restoring;
 
   // A weight above its multiplier makes the step a descent direction of the merit.
   weights_.assign(constants_.size(), 0.0);
@@ -176,9 +194,9 @@ std::optional<Ending> Descent::reason_to_end(const Plan& plan) {
   if (interior && informed && shortfall > doubt) return Ending::outclassed;
 
   const double tolerance =
-      (goal_.rough ? TUNE(rtol, 1e-4) : TUNE(tol, 1e-12)) * model_.objective_scale() +
+      (goal_.rough ? TUNE(rtol, 1e-4) : goal_.central ? TUNE(ctol, 1e-15) : TUNE(tol, 1e-11)) * model_.objective_scale() +
       TUNE(nztol, 0.1) * merit_noise();
-  const bool landed = best_.feasible() && best_.objective() <= merit(current_) + 10 * tolerance;
+  const bool landed = best_.feasible() && best_.objective() <= merit(current_) + 10 * tolerance + 1e-9 * model_.size(0);
   if (landed && plan.gain <= tolerance) return interior ? Ending::settled : Ending::stalled;
   if (!(plan.gain > 0)) return Ending::stalled;
   return std::nullopt;

@@ -37,9 +37,10 @@ class Descent {
   Task<Ending> iterate();
   Task<std::optional<Ending>> take_step();
   Task<double> try_plan(Plan plan);
+  Task<bool> land();
   Task<bool> stop_at_walls(double loss);
   bool lands_on_bound(const Design& trial) const;
-  bool solve_with_margins(const Design& last, double overshoot);
+  bool solve_with_margins(const Design& last, double overshoot, double extra = 0);
   Plan make_plan();
   std::optional<Ending> reason_to_end(const Plan& plan);
   void correct_constants(const Design& trial);
@@ -55,7 +56,7 @@ class Descent {
   double radius_ = 0, last_gain_ = 0;
   int slow_steps_ = 0, crawling_steps_ = 0, walls_left_ = 0;
   std::size_t steps_ = 0;
-  bool shy_of_bounds_ = false;
+  bool shy_of_bounds_ = false, restoring_ = false;
   std::vector<double> step_, last_step_, multipliers_, step_multipliers_, constants_, padded_,
       weights_, lasting_weights_;
 };

@@ -15,6 +15,8 @@ namespace {
 
 // Refinements run side by side only while designs are evaluated in parallel.
 constexpr std::uint32_t most_seats = 8;
+// However little refinements pay, they keep one evaluation in eleven.
+constexpr double most_waste = 10;
 
 // A ticket says when a design was asked for, by whom, and what they need to hear back.
 struct Label {
@@ -75,7 +77,7 @@ class Hybrid final : public Search {
       context_.responses.read(outcome, told_);
       if (ticket == unsolicited) starts_.suggest(told_);
       const bool had_optimum = context_.record_settled;
-      if (consensus_.consider(told_, false) && had_optimum) wasted_ += TUNE(beaten, 150) * (dimension_ + 1);
+      if (consensus_.consider(told_, false) && had_optimum) waste_ += 1;
       // A child of an earlier population would pull this one to the same place.
       if (now_ - label.time <= now_ - population_began_) evolve(label.note);
     } else {
@@ -122,21 +124,18 @@ class Hybrid final : public Search {
                   int(*ending), seat.cost(), design.objective(), design.violation);
     const bool news = consensus_.consider(design, ending == Ending::settled);
     const bool unbred = seat.origin() == Origin::member && population_.generations() == 0;
-    if (seat.origin() == Origin::fresh || unbred) consensus_.count_restart(design);
-
-    wasted_ = news && design.feasible() ? wasted_ * TUNE(forgive, 1) : wasted_ + seat.cost() * (population_.beats(design) ? TUNE(outdone, 20) : 1);
-    const double idle_gradients = wasted_ / static_cast<double>(dimension_ + 1);
-    owed_ += 1 + seat.cost() * std::min(TUNE(maxratio, 10), idle_gradients / TUNE(idleg, 150));
-
-    // Where the local models gave out, the population carries on. A finished optimum stays out of
-    // it, or it would stop looking elsewhere.
-    if (design.evaluated() &&
-        ((ending == Ending::stalled && seat.origin() == Origin::member && TUNE(inject, 0)) ||
-         TUNE(inject, 0) == 2 || (TUNE(inject, 0) == 3 && seat.origin() == Origin::member))) {
-      told_ = design;
-      population_.adopt(told_);
+    const bool independent = seat.origin() == Origin::fresh || unbred;
+    if (independent && consensus_.count_vote(design)) {
+      waste_ /= 2;
+    } else if (!(news && design.feasible())) {
+      // Ending worse than the population, which has no local models, shows that they do not pay.
+      waste_ += seat.cost() * (population_.beats(design) ? 20 : 1) / patience();
     }
+    waste_ = std::min(waste_, most_waste);
+    owed_ += 1 + seat.cost() * waste_;
   }
+
+  double patience() const { return 150 * static_cast<double>(dimension_ + 1); }
 
   void evolve(std::uint32_t note) {
     const std::size_t generations = population_.generations();
@@ -147,7 +146,7 @@ class Hybrid final : public Search {
                   population_.size(), population_.generations(), population_.idle_generations(),
                   population_.extent(), population_.best().objective(),
                   population_.best().violation);
-    consensus_.count_population(population_.best());
+    consensus_.count_vote(population_.best());
     if (!options_.restarts) return;
     const auto grown = static_cast<std::size_t>(TUNE(popgrow, 1.6) * population_.size());
     const std::size_t largest = std::min(8 * first_size_, Population::largest);
@@ -177,7 +176,7 @@ class Hybrid final : public Search {
   Consensus consensus_;
   std::deque<Seat> seats_;
   double owed_;        // evaluations that the population gets before the next refinement
-  double wasted_ = 0;  // evaluations of refinements that set no record
+  double waste_ = 0;  // evaluations owed for each one that a refinement spends
   Time now_ = 0, longest_wait_ = 0, population_began_ = 0;
   Design told_;
   mutable std::vector<double> penalties_;

@@ -64,7 +64,7 @@ void Population::recombine(const Recipe& recipe, std::size_t parent, std::span<d
 
 void Population::tell(std::uint32_t note, Design& child) {
   const std::size_t parent = note >> Recipe::bits;
-  if (note == newcomer || size() < capacity_ || parent >= size()) return admit(child, false);
+  if (note == newcomer || size() < capacity_ || parent >= size()) return admit(child);
 
   const Fitness fitness = penalty_.fitness(child);
   double gain = 0;
@@ -78,15 +78,10 @@ void Population::tell(std::uint32_t note, Design& child) {
   if (++children_ >= size()) end_generation();
 }
 
-void Population::adopt(Design& refined) {
-  const auto same = [&](const Design& member) { return member.genes == refined.genes; };
-  if (std::ranges::none_of(members_, same)) admit(refined, true);
-}
-
-void Population::admit(Design& design, bool claimed) {
+void Population::admit(Design& design) {
   if (size() < capacity_) {
     members_.push_back(design);
-    claimed_.push_back(claimed);
+    claimed_.push_back(false);
     if (size() == capacity_) rank();
     return;
   }
@@ -94,7 +89,6 @@ void Population::admit(Design& design, bool claimed) {
       static_cast<std::size_t>(std::ranges::max_element(fitness_) - fitness_.begin());
   if (const Fitness fitness = penalty_.fitness(design); fitness < fitness_[worst]) {
     replace(worst, design, fitness);
-    claimed_[worst] = claimed;
   }
 }
 

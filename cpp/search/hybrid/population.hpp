@@ -26,8 +26,6 @@ class Population {
   std::uint32_t ask(std::span<double> genes);
   // Takes the contents of `child` if it earns a place.
   void tell(std::uint32_t note, Design& child);
-  // Offers a place to a design that a refinement has finished with.
-  void adopt(Design& refined);
 
   std::size_t size() const { return members_.size(); }
   // The fittest evaluated member that has not been claimed before, if there is one.
@@ -44,7 +42,7 @@ class Population {
   const Penalty& penalty() const { return penalty_; }
 
  private:
-  void admit(Design& design, bool claimed);
+  void admit(Design& design);
   void replace(std::size_t member, Design& child, Fitness fitness);
   void rank();
   void end_generation();

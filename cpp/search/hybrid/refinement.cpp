@@ -106,9 +106,9 @@ Task<Ending> Refinement::polish(Goal goal) {
     context_.kinked = true;
     co_return co_await bundle_.run(design_, model_.axes(), goal.to_beat);
   }
-  if (ending == Ending::stalled && design_.feasible() && contender) {
-    goal.central = true;
-    ending = co_await descent_.run(design_, goal);
+  if (design_.feasible() && contender) {
+    const Ending second = co_await descent_.run(design_, {.central = true});
+    if (ending == Ending::stalled) ending = second;
   }
   co_return ending;
 }
