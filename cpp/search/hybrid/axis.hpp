@@ -29,6 +29,9 @@ class Axis {
   // The positions in use: all, unless a wall has been found.
   double lowest() const { return lowest_; }
   double highest() const { return highest_; }
+  bool past_wall(double position) const {
+    return (position > highest_ && highest_ < 1) || (position < lowest_ && lowest_ > 0);
+  }
   void end_below(double position) { lowest_ = position; }
   void end_above(double position) { highest_ = position; }
 

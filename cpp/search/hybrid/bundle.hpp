@@ -3,6 +3,7 @@
 #include <span>
 #include <vector>
 
+#include "search/hybrid/context.hpp"
 #include "search/hybrid/differences.hpp"
 #include "search/hybrid/quadratic_program.hpp"
 
@@ -26,15 +27,19 @@ class Bundle {
     int idle = 0;  // steps since it last shaped one
   };
 
+  Task<Ending> converge(Design& design, double radius, double to_beat);
+  Task<bool> try_step(const Design& centre);
   Task<bool> add_planes(const Design& near, double radius);
   double plan(const Design& centre, double radius);
   void drop_idle_planes();
   double shortfall(const Design& design, const Design& centre) const;
-  void locate(const Design& design, std::vector<double>& position) const;
+  void locate(const Design& design);
+  std::span<const double> step() const { return program_.step().first(axes_.size()); }
 
   Context& context_;
   Probes& probes_;
   std::span<const Axis> axes_;
+  std::size_t steps_left_ = 0;
   std::vector<Plane> planes_;
   std::vector<double> weights_, position_, constants_, sizes_, lower_, upper_;
   Matrix jacobian_, rows_, proximity_;

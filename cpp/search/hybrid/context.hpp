@@ -18,6 +18,9 @@ struct Context {
   bool kinked = false;  // whether a descent has ended on a kink
 
   double usable_step() const { return difference_step > 0 ? difference_step : 1e-7; }
+  // As a share of a response's slope; the difference step is twice its root.
+  double noise() const { return usable_step() * usable_step() / 4; }
+  bool noisy() const { return difference_step > 1e-5; }
 };
 
 // How a refinement ended.

@@ -1,7 +1,5 @@
 #include "search/hybrid/curvature.hpp"
 
-#include "search/hybrid/tune.hpp"
-
 namespace apm::hybrid {
 
 void Curvature::reset(std::size_t size, double diagonal) {
@@ -19,10 +17,9 @@ void Curvature::update(std::span<const double> step, std::span<double> change) {
   // Too much curvature shortens every step and is slow to unlearn, so the whole estimate shrinks
   // with it (Oren and Luenberger's self-scaling). The first guess is rescaled either way.
   const double ratio = found / expected;
-  const double factor = updates_++ == 0
-                            ? std::clamp(ratio, TUNE(first_low, 0.03), TUNE(first_high, 100))
-                        : ratio > 0 ? std::clamp(ratio, TUNE(selfscale, 0.3), 1.0)
-                                    : TUNE(negscale, 0.5);
+  const double factor = updates_++ == 0 ? std::clamp(ratio, 0.03, 100.0)
+                        : ratio > 0     ? std::clamp(ratio, 0.3, 1.0)
+                                        : 0.5;
   for (double& cell : matrix_.cells()) cell *= factor;
   for (double& entry : product_) entry *= factor;
   expected *= factor;

@@ -7,7 +7,6 @@
 #include "search/hybrid/population.hpp"
 #include "search/hybrid/seat.hpp"
 #include "search/hybrid/starts.hpp"
-#include "search/hybrid/tune.hpp"
 #include "search/hybrid/variation.hpp"
 
 namespace apm::hybrid {
@@ -17,6 +16,7 @@ namespace {
 constexpr std::uint32_t most_seats = 8;
 // However little refinements pay, they keep one evaluation in eleven.
 constexpr double most_waste = 10;
+constexpr std::size_t most_numbers = 10'000'000;
 
 // A ticket says when a design was asked for, by whom, and what they need to hear back.
 struct Label {
@@ -44,14 +44,13 @@ class Hybrid final : public Search {
   Hybrid(const SearchSetup& setup, const Options& options)
       : options_(options),
         dimension_(free_variables(setup.space)),
-        first_size_(options.population
-                        ? options.population
-                        : std::min<std::size_t>(TUNE(pop0, 12) + TUNE(popn, 2) * dimension_, 120)),
+        first_size_(options.population ? options.population
+                                       : std::min<std::size_t>(12 + 2 * dimension_, 120)),
         context_{setup.space, Random(setup.seed)},
         population_(setup.space, context_.random),
         starts_(context_, population_),
         consensus_(context_, dimension_),
-        owed_(std::min<double>(TUNE(init0, 3) + TUNE(initn, 0.5) * dimension_, 30)) {
+        owed_(std::min<double>(3 + 0.5 * dimension_, 30)) {
     population_.restart(first_size_);
   }
 
@@ -73,13 +72,7 @@ class Hybrid final : public Search {
                                               : Label::of(ticket);
     longest_wait_ = std::max(longest_wait_, now_++ - label.time);
     if (label.owner == Label::population) {
-      told_.genes.assign(genes.begin(), genes.end());
-      context_.responses.read(outcome, told_);
-      if (ticket == unsolicited) starts_.suggest(told_);
-      const bool had_optimum = context_.record_settled;
-      if (consensus_.consider(told_, false) && had_optimum) waste_ += 1;
-      // A child of an earlier population would pull this one to the same place.
-      if (now_ - label.time <= now_ - population_began_) evolve(label.note);
+      tell_population(label, ticket == unsolicited, genes, outcome);
     } else {
       seats_[label.owner].deliver(label.note, label.time, now_, outcome);
     }
@@ -119,9 +112,6 @@ class Hybrid final : public Search {
     const std::optional<Ending> ending = seat.collect();
     if (!ending) return;
     const Design& design = seat.design();
-    if (TUNE(trace, 0))
-      std::printf("t %u origin %d ending %d cost %g f %.12g viol %g\n", now_, int(seat.origin()),
-                  int(*ending), seat.cost(), design.objective(), design.violation);
     const bool news = consensus_.consider(design, ending == Ending::settled);
     const bool unbred = seat.origin() == Origin::member && population_.generations() == 0;
     const bool independent = seat.origin() == Origin::fresh || unbred;
@@ -135,36 +125,46 @@ class Hybrid final : public Search {
     owed_ += 1 + seat.cost() * waste_;
   }
 
+  // The fruitless evaluations after which refinements get only half of the budget.
   double patience() const { return 150 * static_cast<double>(dimension_ + 1); }
 
-  void evolve(std::uint32_t note) {
+  void tell_population(const Label& label, bool suggested, std::span<const double> genes,
+                       const Outcome& outcome) {
+    told_.genes.assign(genes.begin(), genes.end());
+    context_.responses.read(outcome, told_);
+    if (suggested) starts_.suggest(told_);
+    const bool had_optimum = context_.record_settled;
+    if (consensus_.consider(told_, false) && had_optimum && !suggested) waste_ += 1;
+
+    // A child of an earlier population would pull this one to the same place.
+    if (now_ - label.time > now_ - population_began_) return;
     const std::size_t generations = population_.generations();
-    population_.tell(note, told_);
-    if (population_.generations() == generations || !population_is_spent()) return;
-    if (TUNE(trace, 0))
-      std::printf("t %u RESTART size %zu gens %zu idle %zu extent %g f %.12g viol %g\n", now_,
-                  population_.size(), population_.generations(), population_.idle_generations(),
-                  population_.extent(), population_.best().objective(),
-                  population_.best().violation);
+    population_.tell(label.note, told_);
+    if (population_.generations() > generations && population_is_spent()) end_population();
+  }
+
+  void end_population() {
     consensus_.count_vote(population_.best());
     if (!options_.restarts) return;
-    const auto grown = static_cast<std::size_t>(TUNE(popgrow, 1.6) * population_.size());
-    const std::size_t largest = std::min(8 * first_size_, Population::largest);
+    // Larger populations see through more ripples; the sizes cycle, which bounds the memory.
+    const std::size_t grown = population_.size() * 8 / 5;
+    const std::size_t numbers = context_.space.size() + context_.responses.size();
+    const std::size_t largest =
+        std::min({8 * first_size_, Population::largest, most_numbers / numbers});
     population_.restart(grown > largest ? first_size_ : grown);
     population_began_ = now_;
   }
 
   bool population_is_spent() const {
-    if (population_.idle_generations() > TUNE(idle0, 30) + TUNE(idlen, 2) * dimension_) return true;
+    if (population_.idle_generations() > 30 + 2 * dimension_) return true;
     const Design &best = population_.best(), &median = population_.median();
     const Design& record = context_.record;
     const double extent = population_.extent();
     if (extent < 1e-10) return true;
     if (!best.feasible() || !median.feasible()) return false;
     const double spread = median.objective() - best.objective();
-    const bool far_behind = spread < TUNE(behind, 1e-2) * (best.objective() - record.objective());
-    const bool on_record =
-        consensus_.confirmed() && extent < TUNE(extent, 1e-2) && consensus_.agrees(best);
+    const bool far_behind = spread < 1e-2 * (best.objective() - record.objective());
+    const bool on_record = consensus_.confirmed() && extent < 1e-2 && consensus_.agrees(best);
     return far_behind || on_record;
   }
 
@@ -175,7 +175,7 @@ class Hybrid final : public Search {
   Starts starts_;
   Consensus consensus_;
   std::deque<Seat> seats_;
-  double owed_;        // evaluations that the population gets before the next refinement
+  double owed_;       // evaluations that the population gets before the next refinement
   double waste_ = 0;  // evaluations owed for each one that a refinement spends
   Time now_ = 0, longest_wait_ = 0, population_began_ = 0;
   Design told_;

@@ -2,52 +2,52 @@
 
 #include <algorithm>
 
-#include "search/hybrid/tune.hpp"
-
 namespace apm::hybrid {
+namespace {
+
+constexpr int most_rounds = 60;
+constexpr double most_optimism = 16;
+
+}  // namespace
 
 Task<Ending> LatticeWalk::run(Design& design, std::span<const std::size_t> variables, double radius,
                               double to_beat) {
   model_.set_axes(descent_model_.axes());
   table_.forget_errors();
   search_.forget_tried();
-  if (mixed() && TUNE(predescent, 0)) co_await descent_.run(design, {.rough = true});
+  // Some problems are easier if the real variables move first, and some are not.
+  if (mixed() && context_.random.chance(0.5)) co_await descent_.run(design, {.care = Care::rough});
 
-  for (int round = 0; round < 60; ++round) {
-    const Design& record = context_.record;
-    const auto as_in_record = [&](std::size_t i) { return design.genes[i] == record.genes[i]; };
-    if (context_.record_settled && design.feasible() && !design.beats(record) && !mixed() &&
-        std::ranges::all_of(variables, as_in_record)) {
-      co_return Ending::rejoined;
-    }
+  for (int round = 0; round < most_rounds; ++round) {
+    const bool on_record = context_.record_settled && design.genes == context_.record.genes;
+    if (on_record && !mixed()) co_return Ending::rejoined;
     centre_ = design;
     const bool built = co_await build_models(variables, radius);
     if (!built) break;
-    if (TUNE(trace, 0)) {
-      std::printf(" walk f %.10g viol %.3g r %.3g coarse %d :", design.objective(),
-                  design.violation, radius, table_.coarse());
-      for (double g : design.genes) std::printf(" %g", g);
-      std::puts("");
-    }
-
-    // Patience is for designs that may become the best of the run.
-    const bool contender = design.feasible() && design.objective() - to_beat <=
-                                                    TUNE(contend, 1) * prices_.objective_scale();
-    const int patience = table_.coarse() || !contender ? TUNE(pat0, 3)
-                         : mixed() ? TUNE(patmixed, 6)
-                                   : 4 + TUNE(pat, 2) * static_cast<int>(variables.size());
-    const bool moved = co_await try_choices(design, patience);
+    const bool moved = co_await try_choices(design, misses_allowed(to_beat));
     if (!moved && !table_.coarse()) co_return design.feasible() ? Ending::settled : Ending::stalled;
-
-    double move = 0;
-    for (const std::size_t i : variables) {
-      if (context_.space[i].kind() == Variable::Kind::choice) continue;
-      move =
-          std::max(move, std::abs(design.genes[i] - centre_.genes[i]) / context_.space[i].range());
-    }
-    radius = std::clamp(TUNE(wgrow, 2) * move, radius / 4, 0.5);
+    radius = std::clamp(2 * longest_move(design), radius / 4, 0.5);
   }
   co_return Ending::stalled;
+}
+
+// Patience is for designs that may become the best of the run, and for misses that cost little.
+int LatticeWalk::misses_allowed(double to_beat) const {
+  const bool contender =
+      centre_.feasible() && centre_.objective() - to_beat <= prices_.objective_scale();
+  if (table_.coarse() || !contender) return 3;
+  return mixed() ? 6 : 4 + 2 * static_cast<int>(table_.columns().size());
+}
+
+double LatticeWalk::longest_move(const Design& design) const {
+  double longest = 0;
+  for (const LevelTable::Column& column : table_.columns()) {
+    const Variable& variable = context_.space[column.variable];
+    if (variable.kind() == Variable::Kind::choice) continue;
+    const double move = design.genes[column.variable] - centre_.genes[column.variable];
+    longest = std::max(longest, std::abs(move) / variable.range());
+  }
+  return longest;
 }
 
 Task<bool> LatticeWalk::build_models(std::span<const std::size_t> variables, double radius) {
@@ -55,7 +55,7 @@ Task<bool> LatticeWalk::build_models(std::span<const std::size_t> variables, dou
     model_.borrow_curvature(descent_model_);
     const bool built = co_await model_.build(centre_, context_.usable_step(), false);
     if (!built) co_return false;
-    model_.confine(TUNE(cradius, 0.5));
+    model_.confine(0.5);
   }
   const bool built = co_await table_.build(centre_, variables, radius);
   if (!built) co_return false;
@@ -67,22 +67,22 @@ Task<bool> LatticeWalk::build_models(std::span<const std::size_t> variables, dou
 Task<bool> LatticeWalk::try_choices(Design& design, int patience) {
   bool moved = false;
   double optimism = 0;
-  for (int misses = 0; misses < (moved ? TUNE(patmoved, 2) : patience);) {
+  for (int misses = 0; misses < (moved ? 2 : patience);) {
     const double to_beat = prices_.merit(design.responses) - 1e-9 * prices_.objective_scale();
     if (search_.find(centre_, to_beat, optimism)) {
       const bool improved = co_await try_choice(design);
       moved = moved || improved;
       misses = improved ? 0 : misses + 1;
-    } else if (moved || table_.coarse() || optimism >= TUNE(maxopt, 16)) {
+    } else if (moved || table_.coarse() || optimism >= most_optimism) {
       break;
     } else {
       // Nothing is predicted to be better, but the predictions are not exact.
-      optimism = std::max(TUNE(minopt, 1), 2 * optimism);
+      optimism = std::max(1.0, 2 * optimism);
     }
   }
   if (table_.best_probe().feasible() && table_.best_probe().beats(design)) {
     design = table_.best_probe();
-    if (mixed()) co_await descent_.run(design, {.rough = true});
+    if (mixed()) co_await descent_.run(design, {.care = Care::rough});
     moved = true;
   }
   co_return moved;
@@ -101,12 +101,7 @@ Task<bool> LatticeWalk::try_choice(Design& design) {
   if (trial_.status == Status::failed) co_return false;
   if (mixed() && trial_.evaluated()) {
     descent_model_.borrow_curvature(model_);
-    co_await descent_.run(trial_, {design.feasible() ? design.objective() : infinity, true});
-  }
-  if (TUNE(trace, 0)) {
-    std::printf("   try f %.10g viol %.3g :", trial_.objective(), trial_.violation);
-    for (double g : trial_.genes) std::printf(" %g", g);
-    std::puts("");
+    co_await descent_.run(trial_, {design.feasible() ? design.objective() : infinity, Care::rough});
   }
   learn_from(trial_);
   if (!improves(trial_, design)) co_return false;

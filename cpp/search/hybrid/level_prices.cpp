@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "search/hybrid/tune.hpp"
-
 namespace apm::hybrid {
 namespace {
 

@@ -2,10 +2,15 @@
 
 #include <algorithm>
 
-#include "search/hybrid/tune.hpp"
 #include "search/memory.hpp"
 
 namespace apm::hybrid {
+namespace {
+
+// Work is counted in updates of one constraint, not in time, so that runs repeat exactly.
+constexpr std::int64_t work_per_variable = 3000, work_per_program = 300;
+
+}  // namespace
 
 void LevelSearch::mark_tried(std::span<const double> genes) {
   key_.clear();
@@ -105,13 +110,13 @@ bool LevelSearch::find(const Design& centre, double to_beat, double optimism) {
 
   // A growing limit on the cost spends the work evenly over all depths.
   const auto depths = static_cast<std::int64_t>(layers_.size());
-  work_left_ = TUNE(work, 3000) * depths + 20 * depths * std::ssize(rows_);
+  work_left_ = depths * (work_per_variable + 20 * std::ssize(rows_));
   for (cost_limit_ = 0; work_left_ > 0 && floor_ + cost_limit_ < best_merit_;) {
     least_skipped_ = infinity;
     descend(0, 0);
-    cost_limit_ = std::max(TUNE(widen, 1.7) * cost_limit_, least_skipped_);
+    cost_limit_ = std::max(1.7 * cost_limit_, least_skipped_);
   }
-  if (work_left_ <= 0 && TUNE(sweep, 1)) sweep();
+  if (work_left_ <= 0) sweep();
   return !best_levels_.empty();
 }
 
@@ -128,7 +133,8 @@ void LevelSearch::sweep() {
   const auto merit_with = [&](std::size_t level) {
     double merit = hoped(level, 0);
     for (std::size_t k = 0; k < rows_.size(); ++k) {
-      merit += (slack_prices_[k] + share * excess_prices_[k]) * std::max(sums[k] + effects_[level][k], 0.0);
+      merit += (slack_prices_[k] + share * excess_prices_[k]) *
+               std::max(sums[k] + effects_[level][k], 0.0);
     }
     return merit;
   };
@@ -188,12 +194,13 @@ void LevelSearch::visit_leaf(double bound) {
   double merit = bound;
   std::span<const double> step;
   if (!model_.axes().empty()) {
-    work_left_ -= TUNE(leafwork, 300);
+    work_left_ -= work_per_program;
     responses_ = centre_->responses;
     for (const std::size_t level : levels_) responses_[0] += hoped(level, 0);
     for (std::size_t k = 0; k < rows_.size(); ++k) responses_[rows_[k]] = sums_[layers_.size()][k];
     step = model_.solve(responses_).step();
-    responses_[0] += dot(model_.slopes(0), step) + TUNE(rise, 1) * model_.rise(step);
+    // Leaving out the curvature errs on the hopeful side; the descent will tell.
+    responses_[0] += dot(model_.slopes(0), step);
     for (const std::size_t j : rows_) responses_[j] += dot(model_.slopes(j), step);
     merit = prices_.merit(responses_);
   }

@@ -2,12 +2,11 @@
 
 #include <algorithm>
 
-#include "search/hybrid/tune.hpp"
-
 namespace apm::hybrid {
 namespace {
 
 constexpr std::size_t most_options = 24;
+constexpr double first_error = 0.1;
 
 // The curve through zero and two measured points: a hyperbola, which is exact for a line, a
 // reciprocal and a truss's response to one area, held back short of its pole; or a parabola if the
@@ -28,11 +27,10 @@ void LevelTable::add_probe(const Design& centre, std::size_t variable, double ge
 void LevelTable::plan_ordered(const Design& centre, std::size_t variable, double radius) {
   const Variable& kind = context_.space[variable];
   const double here = centre.genes[variable];
-  const double reach = std::max(TUNE(reach, 3), std::round(radius * kind.range()));
-  const double stride = std::max(1.0, std::round(reach / TUNE(stride, 5)));
+  const double reach = std::max(3.0, std::round(radius * kind.range()));
+  const double stride = std::max(1.0, std::round(reach / 5));
   coarse_ = coarse_ || stride > 1;
 
-  const std::size_t before = probes_.size();
   for (const double side : {1.0, -1.0}) {
     const double room = side > 0 ? kind.high() - here : here - kind.low();
     if (room == 0) continue;
@@ -44,10 +42,6 @@ void LevelTable::plan_ordered(const Design& centre, std::size_t variable, double
       offset = std::max(offset + 1, std::round(offset * 1.4));
     }
     genes_.push_back(here + side * farthest);
-  }
-  // At a bound, the second point of the curve lies on the same side.
-  if (probes_.size() == before + 1 && kind.range() > stride && stride >= TUNE(second, 99)) {
-    add_probe(centre, variable, kind.snap(here + (here == kind.low() ? 2 : -2) * stride));
   }
 }
 
@@ -92,7 +86,7 @@ Task<bool> LevelTable::build(const Design& centre, std::span<const std::size_t> 
   co_await probes_.evaluated();
 
   effects_.reset(genes_.size(), centre.responses.size());
-  errors_.resize(centre.responses.size(), TUNE(err0, 0.1));
+  errors_.resize(centre.responses.size(), first_error);
   best_probe_ = centre;
   std::vector<Design*> measured;
   std::size_t probe = 0;
@@ -139,12 +133,11 @@ void LevelTable::correct(std::span<const std::size_t> levels, std::span<const do
     double total = 0;
     for (const std::size_t level : levels) total += std::abs(effects_[level][j]);
     if (!(total > 0 && std::abs(residuals[j]) < 1e140)) continue;
-    errors_[j] += TUNE(errrate, 0.3) * (std::min(std::abs(residuals[j]) / total, 0.5) - errors_[j]);
+    errors_[j] += 0.3 * (std::min(std::abs(residuals[j]) / total, 0.5) - errors_[j]);
 
     for (std::size_t c = 0; c < columns_.size(); ++c) {
       const Column& column = columns_[c];
-      const double share =
-          TUNE(broyden, 1) * residuals[j] * std::abs(effects_[levels[c]][j]) / total;
+      const double share = residuals[j] * std::abs(effects_[levels[c]][j]) / total;
       if (share == 0) continue;
       if (!context_.space[column.variable].ordered()) {
         effects_[levels[c]][j] += share;
@@ -153,7 +146,7 @@ void LevelTable::correct(std::span<const std::size_t> levels, std::span<const do
       const double here = genes_[column.first], per_index = 1 / (genes_[levels[c]] - here);
       for (std::size_t level = column.first + 1; level < column.end; ++level) {
         const double along = std::clamp((genes_[level] - here) * per_index, 0.0, 1.5);
-        effects_[level][j] += share * along * (TUNE(square, 1) ? along : 1);
+        effects_[level][j] += share * along * along;  // what it misses is of second order
       }
     }
   }

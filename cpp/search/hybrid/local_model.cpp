@@ -2,8 +2,6 @@
 
 #include <utility>
 
-#include "search/hybrid/tune.hpp"
-
 namespace apm::hybrid {
 
 void LocalModel::set_axes(std::span<const Axis> axes) {
@@ -26,7 +24,7 @@ Task<bool> LocalModel::build(const Design& centre, double difference_step, bool 
   for (std::size_t j = 0; j < sizes_.size(); ++j) sizes_[j] = largest_magnitude(jacobian_[j]);
 
   if (!std::exchange(has_curvature_, true)) {
-    curvature_.reset(axes_.size(), sizes_[0] > 0 ? sizes_[0] * TUNE(b0, 1) : 1);
+    curvature_.reset(axes_.size(), sizes_[0] > 0 ? sizes_[0] : 1);
   }
   if (std::exchange(has_slope_, false)) {
     step_to(centre.genes, moved_);
@@ -40,7 +38,7 @@ Task<bool> LocalModel::build(const Design& centre, double difference_step, bool 
   objective_scale_ = sizes_[0] + 1e-3 * curvature_.largest();
   // The price is high enough that a constraint is given up only when it cannot be met.
   program_.prepare(curvature_.matrix(), jacobian_, sizes_,
-                   TUNE(price, 1e4) * (sizes_[0] + 1e-2 * curvature_.largest()));
+                   1e4 * (sizes_[0] + 1e-2 * curvature_.largest()));
   co_return true;
 }
 

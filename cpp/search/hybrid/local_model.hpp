@@ -30,6 +30,7 @@ class LocalModel {
   void confine(double radius, double share = 1);
   // The best step if the responses at the centre were `constants`.
   const QuadraticProgram& solve(std::span<const double> constants);
+  std::span<const double> multipliers() const { return program_.multipliers(); }
   void apply(std::span<const double> step, std::span<double> genes) const;
   void step_to(std::span<const double> genes, std::vector<double>& step) const;
 

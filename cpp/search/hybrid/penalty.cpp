@@ -30,8 +30,7 @@ void Penalty::adapt(std::span<const Design> members) {
   reference_ = best_feasible < infinity ? best_feasible : objectives_.back();
   const std::size_t quarter = objectives_.size() / 4;
   const double spread = objectives_[objectives_.size() - 1 - quarter] - objectives_[quarter];
-  const double rescale = spread > 0 && spread < infinity ? spread / spread_ : 1;
-  spread_ *= rescale;
+  if (spread > 0 && spread < infinity) spread_ = spread;
 
   coefficients_.resize(totals_.size());
   const double all_violators = std::accumulate(violators_.begin(), violators_.end(), 0.0);

@@ -4,7 +4,6 @@
 #include <numeric>
 #include <utility>
 
-#include "search/hybrid/tune.hpp"
 #include "search/hybrid/variation.hpp"
 
 namespace apm::hybrid {
@@ -44,7 +43,7 @@ std::size_t Population::other_than(std::size_t first, std::size_t second) {
 
 void Population::recombine(const Recipe& recipe, std::size_t parent, std::span<double> genes) {
   const bool greedy = recipe.move == Move::toward_best;
-  const std::size_t elite = std::max<std::size_t>(2, size() * TUNE(elite, 0.15));
+  const std::size_t elite = std::max<std::size_t>(2, size() * 15 / 100);
   const std::size_t guide = greedy ? ranking_[random_.below(elite)] : other_than(parent, parent);
   const std::size_t head = other_than(parent, guide);
   const std::size_t former = random_.below(size() + displaced_.size());
@@ -121,10 +120,10 @@ void Population::end_generation() {
   ++generations_;
   recipes_.end_generation();
   rank();
-  // Progress is the median passing the design that marked the best tenth at the last progress.
+  // Progress is the median passing a design that was about a third of the way down last time.
   ++idle_generations_;
   if (penalty_.fitness(median()) < penalty_.fitness(landmark_)) {
-    landmark_ = members_[ranking_[size() * TUNE(landmark, 0.35)]];
+    landmark_ = members_[ranking_[size() * 35 / 100]];
     idle_generations_ = 0;
   }
 }
@@ -140,7 +139,8 @@ const Design* Population::claim_start() {
 }
 
 bool Population::beats(const Design& design) const {
-  return design.feasible() && std::ranges::any_of(members_, [&](const Design& member) { return member.beats(design); });
+  return design.feasible() &&
+         std::ranges::any_of(members_, [&](const Design& member) { return member.beats(design); });
 }
 
 double Population::extent() const {

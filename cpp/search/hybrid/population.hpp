@@ -35,7 +35,7 @@ class Population {
   // Whether a feasible member is better than `design`.
   bool beats(const Design& design) const;
   std::size_t generations() const { return generations_; }
-  // Generations in a row in which few members changed for the better.
+  // Generations since the population as a whole last advanced.
   std::size_t idle_generations() const { return idle_generations_; }
   // How far the better half lies from the best member, as a share of a variable's range.
   double extent() const;

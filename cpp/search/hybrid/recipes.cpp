@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "search/hybrid/tune.hpp"
-
 namespace apm::hybrid {
 
 Recipe Recipes::draw(Random& random) const {
@@ -41,7 +39,9 @@ void Recipes::end_generation() {
   double total = 0;
   for (std::size_t k = 0; k < shares_.size(); ++k) {
     const double rate = (tallies_[k].gain + 0.01) / (tallies_[k].tries + 1);
-    total += shares_[k] = std::pow(rate, TUNE(sharp, 2)) * (k == 2 ? TUNE(mut, 0.3) : 1);
+    // Changing one variable succeeds easily, but gains less than its ranks suggest.
+    shares_[k] = rate * rate * (static_cast<Move>(k) == Move::mutation ? 0.3 : 1);
+    total += shares_[k];
     tallies_[k].gain *= memory;
     tallies_[k].tries *= memory;
   }

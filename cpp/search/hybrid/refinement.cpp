@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "search/hybrid/tune.hpp"
+#include "search/hybrid/roughness.hpp"
 
 namespace apm::hybrid {
 namespace {
@@ -23,7 +23,7 @@ Task<Ending> Refinement::run(Start start) {
     if (!design_.evaluated()) co_return Ending::stalled;
   }
   // A coarse step may have been measured in an unusually rough place.
-  if (context_.difference_step > 1e-5 && context_.random.chance(0.2)) context_.difference_step = 0;
+  if (context_.noisy() && context_.random.chance(0.2)) context_.difference_step = 0;
 
   std::vector<std::size_t> variables;
   for (std::size_t i = 0; i < context_.space.size(); ++i) {
@@ -33,20 +33,25 @@ Task<Ending> Refinement::run(Start start) {
     if (enabled && !variable.fixed()) variables.push_back(i);
   }
   // Dense models grow with the cube of their size, so a large problem is refined in parts.
-  const std::size_t most = std::clamp<std::size_t>(most_slopes / context_.responses.size(), 8, most_variables);
-  if (variables.size() > most) co_return co_await refine_in_parts(variables, most, start.prefer_log);
+  const std::size_t most =
+      std::clamp<std::size_t>(most_slopes / context_.responses.size(), 8, most_variables);
+  if (variables.size() > most)
+    co_return co_await refine_in_parts(variables, most, start.prefer_log);
 
   const Design& record = context_.record;
   const bool has_rival = record.feasible() && record.genes != design_.genes;
-  co_return co_await refine(variables, start.prefer_log, {has_rival ? record.objective() : infinity});
+  co_return co_await refine(variables, start.prefer_log,
+                            {has_rival ? record.objective() : infinity});
 }
 
 // Deals the variables into new parts for each round, until a round gains next to nothing.
-Task<Ending> Refinement::refine_in_parts(std::span<std::size_t> variables, std::size_t most, bool prefer_log) {
+Task<Ending> Refinement::refine_in_parts(std::span<std::size_t> variables, std::size_t most,
+                                         bool prefer_log) {
   const std::size_t count = variables.size(), parts = (count + most - 1) / most;
   double gained = 0;
   for (int round = 0; round < 50; ++round) {
-    for (std::size_t i = count; i > 1; --i) std::swap(variables[i - 1], variables[context_.random.below(i)]);
+    for (std::size_t i = count; i > 1; --i)
+      std::swap(variables[i - 1], variables[context_.random.below(i)]);
     const Design before = design_;
     for (std::size_t part = 0; part < parts; ++part) {
       const std::size_t first = part * count / parts, end = (part + 1) * count / parts;
@@ -60,7 +65,8 @@ Task<Ending> Refinement::refine_in_parts(std::span<std::size_t> variables, std::
   co_return Ending::stalled;
 }
 
-Task<Ending> Refinement::refine(std::span<const std::size_t> variables, bool prefer_log, Goal goal) {
+Task<Ending> Refinement::refine(std::span<const std::size_t> variables, bool prefer_log,
+                                Goal goal) {
   std::vector<Axis> reals, finely_spaced;
   std::vector<std::size_t> discrete;
   for (const std::size_t i : variables) {
@@ -99,15 +105,16 @@ Task<Ending> Refinement::polish(Goal goal) {
     if (adjusted) ending = co_await descent_.run(design_, goal);
     if (!design_.feasible()) context_.difference_step = before;
   }
+  // Where there are kinks, a descent that seems outclassed may only be stuck on one.
   if (context_.kinked ? ending == Ending::rejoined : given_up() || !contender) co_return ending;
 
   const bool kinked = co_await find_kink(probes_, context_.random, model_.axes(), design_);
-  if (kinked && TUNE(bundle, 1)) {
+  if (kinked) {
     context_.kinked = true;
     co_return co_await bundle_.run(design_, model_.axes(), goal.to_beat);
   }
   if (design_.feasible() && contender) {
-    const Ending second = co_await descent_.run(design_, {.central = true});
+    const Ending second = co_await descent_.run(design_, {.care = Care::finest});
     if (ending == Ending::stalled) ending = second;
   }
   co_return ending;

@@ -2,7 +2,6 @@
 
 #include <utility>
 
-#include "search/hybrid/tune.hpp"
 #include "search/hybrid/variation.hpp"
 
 namespace apm::hybrid {
@@ -16,11 +15,10 @@ void Starts::suggest(const Design& design) {
 
 Start Starts::next(bool members_only) {
   const std::size_t turn = turn_++;
-  const bool prefer_log = TUNE(log, 3) >= 2 ? turn % 2 == TUNE(log, 3) - 2 : TUNE(log, 3) == 1;
+  const bool prefer_log = turn % 2 == 1;
   if (suggestion_) return {*std::exchange(suggestion_, std::nullopt), Origin::member, prefer_log};
 
-  auto origin = members_only ? Origin::member : static_cast<Origin>(turn % 3);
-  if (TUNE(origin, -1) >= 0 && turn > 0) origin = static_cast<Origin>(TUNE(origin, -1));
+  const auto origin = members_only ? Origin::member : static_cast<Origin>(turn % 3);
   if (origin == Origin::nudged) return {nudged_record(), origin, prefer_log};
   if (origin == Origin::member) {
     if (const Design* member = population_.claim_start()) return {*member, origin, prefer_log};
@@ -35,7 +33,7 @@ Design Starts::nudged_record() {
   Random& random = context_.random;
   Design design;
   design.genes = context_.record.genes;
-  const double share = std::pow(random.uniform(), 2) * TUNE(nudge, 0.4);
+  const double share = std::pow(random.uniform(), 2) * 0.4;
   for (std::size_t i = 0; i < design.genes.size(); ++i) {
     if (random.chance(share)) design.genes[i] = context_.space[i].sample(random);
   }

@@ -4,8 +4,8 @@
 
 namespace apm::hybrid {
 
-Task<bool> find_walls(Probes& probes, std::span<Axis> axes, const Design& near, Design beyond,
-                      std::function<bool(const Design&)> is_past_wall) {
+Task<bool> find_wall(Probes& probes, std::span<Axis> axes, const Design& near, Design beyond,
+                     std::function<bool(const Design&)> is_past_wall) {
   probes.clear();
   for (const Axis& axis : axes) probes.add(near.genes)[axis.index()] = beyond.genes[axis.index()];
   co_await probes.evaluated();
