@@ -58,7 +58,7 @@ Task<std::optional<Ending>> Descent::take_step() {
     state_.restoring = plan.restoring;
     if (const auto ending = reason_to_end(plan)) co_return ending;
 
-    // Noise is allowed for on both sides of the ratio (Sun and Nocedal 2023).
+    // Noise is allowed for on both sides of the ratio (as Sun and Nocedal do).
     const double gain = co_await stepper_.attempt(plan);
     const double noise = 2 * stepper_.merit_noise(), ratio = (gain + noise) / (plan.gain + noise);
     if (ratio > 0.01) {

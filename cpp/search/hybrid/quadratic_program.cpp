@@ -38,7 +38,7 @@ struct QuadraticProgram::Solver {
 
   Eigen::LLT<MatrixXd> cholesky;
   MatrixXd inverse_factor, normals;
-  MatrixXd basis, triangle;  // J and R of the paper
+  MatrixXd basis, triangle;  // the method's J and R
   VectorXd free_minimum, offsets, step, rotated, direction, exchange, duals;
   std::vector<std::size_t> source;
   std::vector<Index> active, shortlist;

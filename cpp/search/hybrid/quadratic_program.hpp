@@ -11,7 +11,7 @@ namespace apm::hybrid {
 // Row 0 of the Jacobian is c and the other rows are the a_j; entry 0 of every vector indexed by
 // row belongs to the objective.
 //
-// This is Goldfarb and Idnani's dual active-set method (1983) with each multiplier capped at its
+// This is Goldfarb and Idnani's dual active-set method with each multiplier capped at its
 // price, so contradictory constraints are traded off instead of making the program infeasible.
 class QuadraticProgram {
  public:

@@ -29,7 +29,7 @@ struct Recipe {
 };
 
 // Draws recipes near those that recently made children better than their parents (success-history
-// adaptation, Tanabe and Fukunaga 2013), and shares the moves out by their success.
+// adaptation, as in SHADE), and shares the moves out by their success.
 class Recipes {
  public:
   Recipe draw(Random& random) const;

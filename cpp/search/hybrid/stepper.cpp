@@ -36,7 +36,7 @@ bool Stepper::solve(const Design& last, double overshoot, double extra_margin) {
 }
 
 // A weight above its multiplier makes the step a descent direction of the merit. Weights fall by
-// halves (Powell 1978), and no constraint is free to violate.
+// halves, as Powell proposed, and no constraint is free to violate.
 void Stepper::weigh(bool restoring) {
   weights_.assign(constants_.size(), 0.0);
   weights_[0] = restoring ? 0 : 1;

@@ -17,7 +17,7 @@ _MOST_CONSTRAINT_ROWS = 60
 
 _STOPS = {
     "running": "The run has not finished",
-    "converged": "Stopped because the search had converged",
+    "converged": "Stopped because the search had converged and found nothing better",
     "max_evaluations": "Stopped because the budget of evaluations was spent",
     "max_time": "Stopped because the time limit was reached",
     "target": "Stopped because the target was reached",
