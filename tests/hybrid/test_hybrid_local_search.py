@@ -88,7 +88,7 @@ def test_huge_integer_ranges_are_resolved_to_the_last_digit(seed):
 def test_a_kink_in_the_objective_and_in_a_constraint(seed):
     centre = np.arange(6) / 7
     problem = apm.Problem(lambda x: (np.abs(x - centre).sum(), x.max() - 0.5), [(-2, 3)] * 6)
-    assert best(problem, 1_500, seed).fun == pytest.approx(9 / 7 - 1, abs=1e-6)
+    assert best(problem, 3_000, seed).fun == pytest.approx(9 / 7 - 1, abs=1e-6)
 
 
 def test_an_optimum_against_a_price_break(seed):

@@ -11,11 +11,6 @@ namespace {
 
 constexpr int most_attempts = 8;
 
-// The gain, as a share of the objective's scale, below which a descent has settled.
-double tolerance_of(Care care) {
-  return care == Care::rough ? 1e-4 : care == Care::normal ? 1e-11 : 1e-15;
-}
-
 }  // namespace
 
 Task<Ending> Descent::run(Design& design, Goal goal) {
@@ -43,7 +38,7 @@ Task<Ending> Descent::iterate() {
     }
     if (ending) co_return *ending;
     // Crawling is the sign of a kink, which another method handles better.
-    if (state_.crawling_steps >= 3 && goal_.care != Care::finest) break;
+    if (state_.crawling_steps >= (goal_.care == Care::finest ? 50 : 3)) break;
     if (rejoined()) co_return Ending::rejoined;
   }
   co_return Ending::stalled;
@@ -62,6 +57,7 @@ Task<std::optional<Ending>> Descent::take_step() {
     const double gain = co_await stepper_.attempt(plan);
     const double noise = 2 * stepper_.merit_noise(), ratio = (gain + noise) / (plan.gain + noise);
     if (ratio > 0.01) {
+      state_.idle_steps = plan.restoring || gain > tolerance() ? 0 : state_.idle_steps + 1;
       accept(plan, ratio, attempt == 0);
       co_return std::nullopt;
     }
@@ -109,12 +105,21 @@ std::optional<Ending> Descent::reason_to_end(const Plan& plan) const {
   }
   const bool interior = plan.length < 0.99 * state_.radius;
   if (interior && outclassed(plan)) return Ending::outclassed;
-  const double tolerance =
-      tolerance_of(goal_.care) * model_.objective_scale() + 0.1 * stepper_.merit_noise();
-  if (plan.gain <= tolerance && stepper_.landed(10 * tolerance + 1e-9 * model_.size(0))) {
+  const bool idle = state_.idle_steps >= 3;
+  const bool landed = stepper_.landed(10 * tolerance() + 1e-9 * model_.size(0));
+  if ((plan.gain <= tolerance() || idle) && landed) {
     return interior ? Ending::settled : Ending::stalled;
   }
-  return plan.gain > 0 ? std::nullopt : std::optional(Ending::stalled);
+  return plan.gain > 0 && !idle ? std::nullopt : std::optional(Ending::stalled);
+}
+
+// The gain below which a descent has settled.
+double Descent::tolerance() const {
+  const double share = goal_.care == Care::rough    ? 1e-4
+                       : goal_.care == Care::normal ? 1e-11
+                                                    : 1e-15;
+  const double rounding = 1e-15 * std::abs(stepper_.current().objective());
+  return share * model_.objective_scale() + 0.1 * stepper_.merit_noise() + rounding;
 }
 
 // Until the curvature has been learnt, a small promise says little about what is left to gain.

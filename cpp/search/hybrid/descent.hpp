@@ -37,6 +37,7 @@ class Descent {
     std::size_t steps = 0;
     int slow_steps = 0;      // in a row, that hardly reduced the violation
     int crawling_steps = 0;  // tiny ones, taken after longer ones had failed
+    int idle_steps = 0;      // in a row, that gained nothing beyond noise
     int false_walls = 0;
     bool shy_of_bounds = false, restoring = false;
   };
@@ -45,6 +46,7 @@ class Descent {
   Task<std::optional<Ending>> take_step();
   void accept(const Plan& plan, double ratio, bool first_attempt);
   std::optional<Ending> reason_to_end(const Plan& plan) const;
+  double tolerance() const;
   bool outclassed(const Plan& plan) const;
   bool rejoined() const;
   bool moves_onto_bound(const Design& trial) const;

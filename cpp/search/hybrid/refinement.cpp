@@ -108,16 +108,19 @@ Task<Ending> Refinement::polish(Goal goal) {
   // Where there are kinks, a descent that seems outclassed may only be stuck on one.
   if (context_.kinked ? ending == Ending::rejoined : given_up() || !contender) co_return ending;
 
-  const bool kinked = co_await find_kink(probes_, context_.random, model_.axes(), design_);
-  if (kinked) {
-    context_.kinked = true;
-    co_return co_await bundle_.run(design_, model_.axes(), goal.to_beat);
-  }
-  if (design_.feasible() && contender) {
+  bool kinked = co_await ends_on_kink(ending);
+  if (!kinked && design_.feasible() && contender) {
     const Ending second = co_await descent_.run(design_, {.care = Care::finest});
     if (ending == Ending::stalled) ending = second;
+    if (ending == Ending::stalled) kinked = co_await ends_on_kink(ending);
   }
-  co_return ending;
+  if (!kinked) co_return ending;
+  context_.kinked = true;
+  co_return co_await bundle_.run(design_, model_.axes(), goal.to_beat);
+}
+
+Task<bool> Refinement::ends_on_kink(Ending ending) {
+  return find_kink(probes_, context_.random, model_.axes(), design_, ending == Ending::stalled);
 }
 
 // Noise differs from place to place, so it is measured again where a descent ends.

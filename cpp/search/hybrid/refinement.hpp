@@ -30,6 +30,7 @@ class Refinement {
   Task<Ending> refine_in_parts(std::span<std::size_t> variables, std::size_t most, bool prefer_log);
   Task<Ending> refine(std::span<const std::size_t> variables, bool prefer_log, Goal goal);
   Task<Ending> polish(Goal goal);
+  Task<bool> ends_on_kink(Ending ending);
   Task<bool> adjust_difference_step();
 
   Context& context_;

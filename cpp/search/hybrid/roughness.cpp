@@ -94,17 +94,18 @@ Task<double> measure_step(Probes& probes, Random& random, std::span<const Axis> 
 }
 
 // Over ten times the distance, a second difference grows a hundredfold on a smooth curve, tenfold
-// across a kink, and not at all if it is noise.
+// across a kink, without limit if only the longer distance crosses one, and not at all for noise.
 Task<bool> find_kink(Probes& probes, Random& random, std::span<const Axis> axes,
-                     const Design& centre) {
+                     const Design& centre, bool suspected) {
   constexpr double far = 3e-3;
   constexpr std::array offsets{far / 10, -far / 10, far, -far};
   probes.clear();
   for (std::size_t k = 0; k < offsets.size(); ++k) probes.add(centre.genes);
   for (const Axis& axis : axes) {
     const double position = axis.position(centre.genes[axis.index()]);
-    const double heading = random.uniform(-1, 1) * std::min({1.0, (position - axis.lowest()) / far,
-                                                             (axis.highest() - position) / far});
+    const double heading =
+        (random.chance(0.5) ? 1 : -1) * random.uniform(0.5, 1) *
+        std::min({1.0, (position - axis.lowest()) / far, (axis.highest() - position) / far});
     for (std::size_t k = 0; k < offsets.size(); ++k) {
       probes[k].genes[axis.index()] = axis.gene(position + offsets[k] * heading);
     }
@@ -115,7 +116,8 @@ Task<bool> find_kink(Probes& probes, Random& random, std::span<const Axis> axes,
     const double inner = rise(0) + rise(1), outer = rise(2) + rise(3);
     const double change = std::abs(rise(2)) + std::abs(rise(3));
     const bool steers = j == 0 || centre.responses[j] > -change;
-    if (steers && outer > 0.01 * change && outer > 4 * inner && outer < 50 * inner) co_return true;
+    const bool bent = steers && outer > 0.01 * change && outer > 4 * inner;
+    if (bent && (outer < 50 * inner || (suspected && outer > 200 * inner))) co_return true;
   }
   co_return false;
 }

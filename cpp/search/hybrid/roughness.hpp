@@ -12,8 +12,9 @@ namespace apm::hybrid {
 Task<double> measure_step(Probes& probes, Random& random, std::span<const Axis> axes,
                           const Design& centre);
 
-// Whether the objective, or a constraint near its limit, has a kink at `centre`.
+// Whether the objective, or a constraint near its limit, has a kink at `centre`, or a little way
+// off if one is `suspected`.
 Task<bool> find_kink(Probes& probes, Random& random, std::span<const Axis> axes,
-                     const Design& centre);
+                     const Design& centre, bool suspected);
 
 }  // namespace apm::hybrid
