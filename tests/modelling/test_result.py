@@ -75,10 +75,11 @@ def test_a_warning_made_an_error_does_not_lose_the_run():
 
 def test_of_many_constraints_only_the_telling_ones_are_printed():
     g = np.full(1000, -1.0)
-    g[500] = 0
+    g[500], g[700] = 0, -0.2
     text = str(apm.solve(apm.Problem(lambda x: (0, g), [(0, 1)]), max_evaluations=1))
     assert "g[500]" in text
-    assert "999 more" in text
+    assert "g[700]" in text
+    assert "994 more" in text
 
 
 def test_reading_a_result_never_calls_the_model_and_it_pickles_without_it():

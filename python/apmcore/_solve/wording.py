@@ -12,8 +12,10 @@ from .plain import plain
 if TYPE_CHECKING:
     from .result import Result
 
-# Past this many constraints, those with room to spare are counted instead of listed.
+# Past this many constraints, those with room to spare are counted instead of listed,
+# apart from the few nearest their limits.
 _MOST_CONSTRAINT_ROWS = 60
+_NEAREST_ROWS = 5
 
 _STOPS = {
     "running": "The run has not finished",
@@ -114,14 +116,23 @@ def summary(result: "Result") -> list[str]:
     return [*lines, f"Method {result.method.name}, seed {result.seed}."]
 
 
+def _relative_margin(each: ConstraintValue) -> float:
+    limit = min(each.lower, each.upper, key=lambda side: abs(side - each.value))
+    return each.margin / (abs(limit) if 0 < abs(limit) < math.inf else 1)
+
+
 def _constraint_rows(constraints: Mapping[str, ConstraintValue]) -> list[tuple[str, ...]]:
+    values = dict(constraints)
+    roomy = [name for name, each in values.items() if each.satisfied and not each.active]
+    roomy.sort(key=lambda name: _relative_margin(values[name]))
+    hidden = set(roomy[_NEAREST_ROWS:] if len(values) > _MOST_CONSTRAINT_ROWS else ())
     rows: list[tuple[str, ...]] = []
-    for name, each in constraints.items():
+    for name, each in values.items():
         state = "active" if each.active else "" if each.satisfied else "VIOLATED"
-        if state or len(constraints) <= _MOST_CONSTRAINT_ROWS:
+        if name not in hidden:
             rows.append((name, _cell(each.value), _limit(each), f"{each.margin:.3g}", state))
-    if hidden := len(constraints) - len(rows):
-        rows.append((f"{hidden:,} more", "", "", "", "satisfied"))
+    if hidden:
+        rows.append((f"{len(hidden):,} more", "", "", "", "satisfied"))
     return rows
 
 
