@@ -27,15 +27,17 @@ void LevelSearch::find_rows(const Design& centre) {
   rows_.clear();
   slack_prices_.clear();
   excess_prices_.clear();
-  for (std::size_t j = 1; j < centre.responses.size(); ++j) {
-    double highest = centre.responses[j];
-    for (const LevelTable::Column& column : table_.columns()) {
-      double most = 0;
-      for (std::size_t level = column.first; level < column.end; ++level) {
-        most = std::max(most, table_.effects(level)[j]);
-      }
-      highest += most;
+  responses_ = centre.responses;
+  for (const LevelTable::Column& column : table_.columns()) {
+    rise_.assign(responses_.size(), 0.0);
+    for (std::size_t level = column.first + 1; level < column.end; ++level) {
+      const auto effects = table_.effects(level);
+      for (std::size_t j = 0; j < rise_.size(); ++j) rise_[j] = std::max(rise_[j], effects[j]);
     }
+    add_scaled(responses_, 1, rise_);
+  }
+  for (std::size_t j = 1; j < responses_.size(); ++j) {
+    double highest = responses_[j];
     if (!model_.axes().empty()) highest += model_.extremes(j).second;
     if (highest <= 0 && prices_.multipliers()[j] == 0) continue;
     rows_.push_back(j);
@@ -85,15 +87,20 @@ void LevelSearch::bound_the_rest() {
     if (!model_.axes().empty()) {
       std::tie(lowest_[depths][k], highest_[depths][k]) = model_.extremes(rows_[k]);
     }
-    for (std::size_t depth = depths; depth-- > 0;) {
-      double least = infinity, most = -infinity;
-      for (std::size_t b = layers_[depth].first; b < layers_[depth].end; ++b) {
-        least = std::min(least, effects_[branches_[b].level][k]);
-        most = std::max(most, effects_[branches_[b].level][k]);
+  }
+  for (std::size_t depth = depths; depth-- > 0;) {
+    const auto lowest = lowest_[depth], highest = highest_[depth];
+    std::ranges::fill(lowest, infinity);
+    std::ranges::fill(highest, -infinity);
+    for (std::size_t b = layers_[depth].first; b < layers_[depth].end; ++b) {
+      const auto effects = effects_[branches_[b].level];
+      for (std::size_t k = 0; k < effects.size(); ++k) {
+        lowest[k] = std::min(lowest[k], effects[k]);
+        highest[k] = std::max(highest[k], effects[k]);
       }
-      lowest_[depth][k] = lowest_[depth + 1][k] + least;
-      highest_[depth][k] = highest_[depth + 1][k] + most;
     }
+    add_scaled(lowest, 1, lowest_[depth + 1]);
+    add_scaled(highest, 1, highest_[depth + 1]);
   }
 }
 
@@ -129,34 +136,40 @@ void LevelSearch::sweep() {
     levels_[layer.column] = branches_[layer.first].level;
     add_scaled(sums, 1, effects_[levels_[layer.column]]);
   }
-  double share = 0;
-  const auto merit_with = [&](std::size_t level) {
-    double merit = hoped(level, 0);
-    for (std::size_t k = 0; k < rows_.size(); ++k) {
-      merit += (slack_prices_[k] + share * excess_prices_[k]) *
-               std::max(sums[k] + effects_[level][k], 0.0);
-    }
-    return merit;
-  };
   double merit = 0;
-  for (const double next_share : {3e-6, 1e-5, 3e-5, 1e-4, 1e-3, 1.0, 1.0}) {
-    share = next_share;
-    for (const Layer& layer : layers_) {
-      std::size_t& level = levels_[layer.column];
-      add_scaled(sums, -1, effects_[level]);
-      merit = infinity;
-      for (std::size_t b = layer.first; b < layer.end; ++b) {
-        if (const double other = merit_with(branches_[b].level); other < merit) {
-          merit = other;
-          level = branches_[b].level;
-        }
-      }
-      merit -= hoped(level, 0);
-      add_scaled(sums, 1, effects_[level]);
-    }
+  for (const double share : {3e-6, 1e-5, 3e-5, 1e-4, 1e-3, 1.0, 1.0}) {
+    for (std::size_t depth = 0; depth < layers_.size(); ++depth) merit = improve(depth, share);
   }
   for (const std::size_t level : levels_) merit += hoped(level, 0);
   visit_leaf(centre_->objective() + merit);
+}
+
+// Gives one variable its best level, the others staying. Returns the penalty that is left.
+double LevelSearch::improve(std::size_t depth, double price_share) {
+  const Layer& layer = layers_[depth];
+  const auto sums = sums_[layers_.size()], highest = highest_[depth], rest = highest_[depth + 1];
+  std::size_t& level = levels_[layer.column];
+  add_scaled(sums, -1, effects_[level]);
+  at_risk_.clear();
+  for (std::size_t k = 0; k < rows_.size(); ++k) {
+    if (sums[k] + (highest[k] - rest[k]) > 0) at_risk_.push_back(k);
+  }
+  double least_merit = infinity, its_penalty = infinity;
+  for (std::size_t b = layer.first; b < layer.end; ++b) {
+    const auto effects = effects_[branches_[b].level];
+    double penalty = 0;
+    for (const std::size_t k : at_risk_) {
+      const double price = slack_prices_[k] + price_share * excess_prices_[k];
+      penalty += price * std::max(sums[k] + effects[k], 0.0);
+    }
+    if (const double merit = hoped(branches_[b].level, 0) + penalty; merit < least_merit) {
+      least_merit = merit;
+      its_penalty = penalty;
+      level = branches_[b].level;
+    }
+  }
+  add_scaled(sums, 1, effects_[level]);
+  return its_penalty;
 }
 
 void LevelSearch::descend(std::size_t depth, double cost) {

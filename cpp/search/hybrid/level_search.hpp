@@ -42,6 +42,7 @@ class LevelSearch {
   void bound_the_rest();
   void descend(std::size_t depth, double cost);
   void sweep();
+  double improve(std::size_t depth, double price_share);
   void visit_leaf(double bound);
 
   const LevelTable& table_;
@@ -54,8 +55,8 @@ class LevelSearch {
   std::vector<Layer> layers_;
   Matrix effects_;                  // per level, on rows_
   Matrix sums_, lowest_, highest_;  // per depth: so far, and the extremes of what is to come
-  std::vector<double> slack_prices_, excess_prices_, responses_, key_;
-  std::vector<std::size_t> levels_, best_levels_;
+  std::vector<double> slack_prices_, excess_prices_, responses_, rise_, key_;
+  std::vector<std::size_t> levels_, best_levels_, at_risk_;
   std::vector<double> best_step_;
   const Design* centre_ = nullptr;
   double optimism_ = 0, floor_ = 0, best_merit_ = 0, cost_limit_ = 0, least_skipped_ = 0;
