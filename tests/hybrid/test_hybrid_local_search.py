@@ -128,3 +128,28 @@ def test_a_limit_met_only_up_to_rounding_on_a_bound(seed):
     """0.1 + 0.2 exceeds 0.3 in floating point, so the optimum lies a hair inside the bound."""
     problem = apm.Problem(lambda x: (-x.sum(), x + 0.2 - 0.3), [(-1, 0.1)] * 8)
     assert best(problem, 100, seed).fun == pytest.approx(-0.8, abs=1e-9)
+
+
+def test_a_knapsack_whose_room_is_prechecked(seed):
+    """A full knapsack rejects every addition, so an item is valued by swapping it in."""
+    rng = np.random.default_rng(seed)
+    weights = rng.integers(10, 100, 30)
+    values, room = weights + rng.integers(0, 30, 30), weights.sum() // 3
+    limit = optimize.LinearConstraint(weights, ub=room)
+    exact = optimize.milp(-values, constraints=limit, integrality=1, bounds=(0, 1)).fun
+    items = [apm.Integer(0, 1)] * 30
+    problem = apm.Problem(lambda x: -values @ x, items, precheck=lambda x: weights @ x - room)
+    assert best(problem, 150, seed).fun == pytest.approx(exact)
+
+
+def test_a_discrete_move_that_passes_the_precheck_only_on_a_bound(seed):
+    """One machine a stage is cheapest, but keeps up only at exactly the longest cycle."""
+    work = np.array([20, 8, 16, 20])
+
+    def line(x):
+        return 100 * x[:4].sum() + 3 * x[4]
+
+    problem = apm.Problem(
+        line, [apm.Integer(1, 3)] * 4 + [(5, 20)], precheck=lambda x: work - x[:4] * x[4]
+    )
+    assert best(problem, 60, seed).fun == 460

@@ -37,13 +37,14 @@ Task<bool> differentiate(Probes& probes, std::span<const Axis> axes, const Desig
     }
     co_await probes.evaluated();
     for (std::size_t k = 0; k < columns.size(); ++k) {
-      if (!probes[k].evaluated()) continue;
+      if (probes[k].status > centre.status || probes[k].violation == infinity) continue;
       const Axis& axis = axes[columns[k]];
       const double width =
           axis.position(probes[k].genes[axis.index()]) - axis.position(centre.genes[axis.index()]);
       widths[columns[k]] += std::abs(width);
       for (std::size_t j = 0; j < jacobian.rows(); ++j) {
         const double change = probes[k].responses[j] - centre.responses[j];
+        if (std::isnan(change)) continue;
         jacobian[j][columns[k]] += width > 0 ? change : -change;
       }
     }

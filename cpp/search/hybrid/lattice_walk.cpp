@@ -98,6 +98,7 @@ Task<bool> LatticeWalk::try_choice(Design& design) {
   search_.mark_tried(genes);
   co_await probes_.evaluated();
   trial_ = probes_[0];
+  if (trial_.status == Status::rejected) co_await precheck_.pass(trial_, model_.axes());
   if (trial_.status == Status::failed) co_return false;
   if (mixed() && trial_.evaluated()) {
     descent_model_.borrow_curvature(model_);

@@ -12,13 +12,15 @@ namespace apm::hybrid {
 // table predicts to be better, and solves for the real variables again after each.
 class LatticeWalk {
  public:
-  LatticeWalk(Context& context, Probes& probes, Descent& descent, LocalModel& descent_model)
+  LatticeWalk(Context& context, Probes& probes, Precheck& precheck, Descent& descent,
+              LocalModel& descent_model)
       : context_(context),
         probes_(probes),
+        precheck_(precheck),
         descent_(descent),
         descent_model_(descent_model),
         model_(probes),
-        table_(context, probes),
+        table_(context, probes, precheck, model_),
         search_(table_, model_, prices_) {}
 
   // The real variables are the axes of the descent's model. `radius` is the first trust region.
@@ -37,6 +39,7 @@ class LatticeWalk {
 
   Context& context_;
   Probes& probes_;
+  Precheck& precheck_;
   Descent& descent_;
   LocalModel& descent_model_;
   LocalModel model_;  // stays at the centre while descents move theirs

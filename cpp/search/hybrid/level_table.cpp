@@ -85,20 +85,48 @@ Task<bool> LevelTable::build(const Design& centre, std::span<const std::size_t> 
   }
   co_await probes_.evaluated();
 
+  moves_.resize(probes_.size());
+  for (std::size_t k = 0; k < moves_.size(); ++k) std::swap(moves_[k], probes_[k]);
+
   effects_.reset(genes_.size(), centre.responses.size());
   errors_.resize(centre.responses.size(), first_error);
   best_probe_ = centre;
   std::vector<Design*> measured;
-  std::size_t probe = 0;
+  std::size_t move = 0;
   for (const Column& column : columns_) {
     measured.clear();
-    for (; probe < probes_.size() && probed_variables_[probe] == column.variable; ++probe) {
-      if (probes_[probe].evaluated()) measured.push_back(&probes_[probe]);
-      if (probes_[probe].beats(best_probe_)) best_probe_ = probes_[probe];
+    for (; move < moves_.size() && probed_variables_[move] == column.variable; ++move) {
+      bool known = moves_[move].evaluated();
+      if (moves_[move].status == Status::rejected) known = co_await complete(centre, move);
+      if (known) measured.push_back(&moves_[move]);
+      if (moves_[move].beats(best_probe_)) best_probe_ = moves_[move];
     }
     fill_column(centre, column, measured);
   }
   co_return std::ranges::all_of(effects_.cells(), [](double e) { return std::abs(e) < 1e140; });
+}
+
+// Fills in the costly responses of a rejected move, for free if the opposite move was evaluated.
+Task<bool> LevelTable::complete(const Design& centre, std::size_t move) {
+  Design& own = moves_[move];
+  if (own.violation == infinity) co_return false;
+  const std::size_t variable = probed_variables_[move];
+  const Variable& kind = context_.space[variable];
+  const auto offset = [&](const Design& design) {
+    return kind.value(design.genes[variable]) - kind.value(centre.genes[variable]);
+  };
+  for (const std::size_t other : {move - 1, move + 1}) {
+    if (!kind.ordered() || other >= moves_.size() || probed_variables_[other] != variable) continue;
+    if (!moves_[other].evaluated()) continue;
+    for (std::size_t j = 0; j < own.responses.size(); ++j) {
+      if (!std::isnan(own.responses[j])) continue;
+      const double slope =
+          (moves_[other].responses[j] - centre.responses[j]) / offset(moves_[other]);
+      own.responses[j] = centre.responses[j] + slope * offset(own);
+    }
+    co_return true;
+  }
+  co_return co_await precheck_.estimate(centre, moves_, move, slopes_);
 }
 
 void LevelTable::fill_column(const Design& centre, const Column& column,

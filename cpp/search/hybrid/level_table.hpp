@@ -3,10 +3,7 @@
 #include <span>
 #include <vector>
 
-#include "search/hybrid/context.hpp"
-#include "search/hybrid/matrix.hpp"
-#include "search/hybrid/probes.hpp"
-#include "search/hybrid/task.hpp"
+#include "search/hybrid/precheck.hpp"
 
 namespace apm::hybrid {
 
@@ -20,7 +17,9 @@ class LevelTable {
     std::size_t variable, first, end;
   };
 
-  LevelTable(Context& context, Probes& probes) : context_(context), probes_(probes) {}
+  // `slopes` is the model of the real variables at the table's centre.
+  LevelTable(Context& context, Probes& probes, Precheck& precheck, const LocalModel& slopes)
+      : context_(context), probes_(probes), precheck_(precheck), slopes_(slopes) {}
 
   // `radius` is the share of each range to cover. Returns whether every effect is finite.
   Task<bool> build(const Design& centre, std::span<const std::size_t> variables, double radius);
@@ -42,10 +41,14 @@ class LevelTable {
   void plan_ordered(const Design& centre, std::size_t variable, double radius);
   void plan_unordered(const Design& centre, std::size_t variable, double radius);
   void add_probe(const Design& centre, std::size_t variable, double gene);
+  Task<bool> complete(const Design& centre, std::size_t move);
   void fill_column(const Design& centre, const Column& column, std::span<Design*> measured);
 
   Context& context_;
   Probes& probes_;
+  Precheck& precheck_;
+  const LocalModel& slopes_;
+  std::vector<Design> moves_;
   std::vector<Column> columns_;
   std::vector<double> genes_, errors_;
   std::vector<std::size_t> probed_variables_;

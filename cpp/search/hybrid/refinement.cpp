@@ -15,16 +15,6 @@ constexpr double fine_grid = 200;
 
 Task<Ending> Refinement::run(Start start) {
   design_ = std::move(start.design);
-  if (!design_.evaluated()) {
-    probes_.clear();
-    probes_.add(design_.genes);
-    co_await probes_.evaluated();
-    design_ = probes_[0];
-    if (!design_.evaluated()) co_return Ending::stalled;
-  }
-  // A coarse step may have been measured in an unusually rough place.
-  if (context_.noisy() && context_.random.chance(0.2)) context_.difference_step = 0;
-
   std::vector<std::size_t> variables;
   for (std::size_t i = 0; i < context_.space.size(); ++i) {
     const Variable& variable = context_.space[i];
@@ -32,6 +22,11 @@ Task<Ending> Refinement::run(Start start) {
         variable.discrete() ? options_.discrete_refinement : options_.continuous_refinement;
     if (enabled && !variable.fixed()) variables.push_back(i);
   }
+  const bool evaluated = co_await evaluate_start(variables, start.prefer_log);
+  if (!evaluated) co_return Ending::stalled;
+  // A coarse step may have been measured in an unusually rough place.
+  if (context_.noisy() && context_.random.chance(0.2)) context_.difference_step = 0;
+
   // Dense models grow with the cube of their size, so a large problem is refined in parts.
   const std::size_t most =
       std::clamp<std::size_t>(most_slopes / context_.responses.size(), 8, most_variables);
@@ -42,6 +37,22 @@ Task<Ending> Refinement::run(Start start) {
   const bool has_rival = record.feasible() && record.genes != design_.genes;
   co_return co_await refine(variables, start.prefer_log,
                             {has_rival ? record.objective() : infinity});
+}
+
+Task<bool> Refinement::evaluate_start(std::span<const std::size_t> variables, bool prefer_log) {
+  if (design_.evaluated()) co_return true;
+  probes_.clear();
+  probes_.add(design_.genes);
+  co_await probes_.evaluated();
+  design_ = probes_[0];
+  if (design_.status != Status::rejected) co_return design_.evaluated();
+  std::vector<Axis> axes;
+  for (const std::size_t i : variables) {
+    const Variable& variable = context_.space[i];
+    if (variable.ordered() && axes.size() < most_variables)
+      axes.emplace_back(variable, i, prefer_log);
+  }
+  co_return co_await precheck_.pass(design_, axes);
 }
 
 // Deals the variables into new parts for each round, until a round gains next to nothing.

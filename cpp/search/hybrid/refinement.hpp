@@ -18,8 +18,9 @@ class Refinement {
       : context_(context),
         options_(options),
         model_(probes_),
+        precheck_(context, probes_),
         descent_(context, probes_, model_),
-        walk_(context, probes_, descent_, model_),
+        walk_(context, probes_, precheck_, descent_, model_),
         bundle_(context, probes_) {}
 
   Task<Ending> run(Start start);
@@ -27,6 +28,7 @@ class Refinement {
   const Design& design() const { return design_; }
 
  private:
+  Task<bool> evaluate_start(std::span<const std::size_t> variables, bool prefer_log);
   Task<Ending> refine_in_parts(std::span<std::size_t> variables, std::size_t most, bool prefer_log);
   Task<Ending> refine(std::span<const std::size_t> variables, bool prefer_log, Goal goal);
   Task<Ending> polish(Goal goal);
@@ -37,6 +39,7 @@ class Refinement {
   const Options& options_;
   Probes probes_;
   LocalModel model_;
+  Precheck precheck_;
   Descent descent_;
   LatticeWalk walk_;
   Bundle bundle_;
