@@ -106,15 +106,7 @@ double Variable::distance(std::size_t row, std::span<const double> properties) c
   return sum;
 }
 
-double Variable::nearest_row(std::span<const double> properties) const {
-  std::pair nearest{distance(0, properties), std::size_t{0}};
-  for (std::size_t row = 1; row < count(); ++row) {
-    nearest = std::min(nearest, {distance(row, properties), row});
-  }
-  return static_cast<double>(nearest.second);
-}
-
-std::span<const double> Variable::similar_rows(double row) const {
+std::span<const double> Variable::similar_rows(double row, std::size_t most) const {
   similar_.resize(count());
   const auto own = static_cast<std::size_t>(row);
   std::vector<double>& similar = similar_[own];
@@ -123,11 +115,11 @@ std::span<const double> Variable::similar_rows(double row) const {
     for (std::size_t other = 0; other < count(); ++other) {
       if (other != own) others.emplace_back(distance(other, properties(row)), other);
     }
-    const std::size_t kept = std::min(most_similar, others.size());
+    const std::size_t kept = std::min(most_related, others.size());
     std::partial_sort(others.begin(), others.begin() + kept, others.end());
     for (std::size_t k = 0; k < kept; ++k) similar.push_back(static_cast<double>(others[k].second));
   }
-  return similar;
+  return std::span(similar).first(std::min(most, similar.size()));
 }
 
 }  // namespace apm

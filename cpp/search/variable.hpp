@@ -74,10 +74,9 @@ class Variable {
 
   // Catalogues only.
   std::span<const double> properties(double row) const;
-  double nearest_row(std::span<const double> properties) const;
-  // Up to `most_similar` other rows, the most similar first.
-  std::span<const double> similar_rows(double row) const;
-  static constexpr std::size_t most_similar = 8;
+  // Up to `most` other rows, the most similar first; never more than `most_related`.
+  std::span<const double> similar_rows(double row, std::size_t most = most_similar) const;
+  static constexpr std::size_t most_similar = 8, most_related = 64;
 
  private:
   Variable(Kind kind, double low, double high) : kind_(kind), low_(low), high_(high) {}

@@ -60,6 +60,42 @@ def test_materials_and_sizes_are_chosen_together(seed):
     assert best(apm.Problem(beam, variables), 400, seed).fun == pytest.approx(exact, rel=1e-8)
 
 
+def test_options_that_move_the_best_real_values_far(seed):
+    """Each option is a bowl of its own, so it looks poor until its real variables have followed."""
+    rng = np.random.default_rng(seed)
+    centres, depths = rng.uniform(-3, 3, (3, 6, 2)), rng.uniform(1, 3, (3, 6))
+
+    def bowls(x):
+        chosen = range(3), x[:3].astype(int)
+        return depths[chosen].sum() + ((x[3:] - centres[chosen].ravel()) ** 2).sum()
+
+    problem = apm.Problem(bowls, [apm.Choice(range(6))] * 3 + [(-4, 4)] * 6)
+    assert best(problem, 700, seed).fun == pytest.approx(depths.min(axis=1).sum())
+
+
+def test_a_shared_limit_over_catalogues_matches_scipy(seed):
+    """The best rows lie beyond the most similar ones, where only the fit can see them."""
+    sizes = itertools.product([27, 34, 42, 48, 60, 76, 89, 114], [2, 2.5, 3, 4, 5, 6.3, 8])
+    tubes = [{"d": d, "t": t, "area": (d - t) * t} for d, t in sizes]
+    areas = np.array([tube["area"] for tube in tubes])
+    lengths, loads = np.random.default_rng(seed).uniform(1, 5, (2, 5))
+
+    def frame(x):
+        chosen = np.array([tube["area"] for tube in x])
+        return lengths @ chosen, 20 * loads @ (1 / chosen) - 1
+
+    one_each = optimize.LinearConstraint(np.kron(np.eye(5), np.ones(len(tubes))), 1, 1)
+    sag = optimize.LinearConstraint(np.kron(20 * loads, 1 / areas), ub=1)
+    exact = optimize.milp(
+        np.kron(lengths, areas),
+        constraints=[one_each, sag],
+        integrality=1,
+        options={"mip_rel_gap": 0},
+    ).fun
+    problem = apm.Problem(frame, [apm.Catalogue(tubes)] * 5)
+    assert best(problem, 400, seed).fun == pytest.approx(exact, rel=1e-4)
+
+
 def test_catalogue_rows_are_found_among_hundreds(seed):
     tubes = [{"d": d, "t": t} for d in range(20, 220, 5) for t in range(1, 9)]
     needs = [3e4, 4e5, 2e6]
@@ -133,8 +169,8 @@ def test_a_limit_met_only_up_to_rounding_on_a_bound(seed):
 def test_a_knapsack_whose_room_is_prechecked(seed):
     """A full knapsack rejects every addition, so an item is valued by swapping it in."""
     rng = np.random.default_rng(seed)
-    weights = rng.integers(10, 100, 30)
-    values, room = weights + rng.integers(0, 30, 30), weights.sum() // 3
+    weights = rng.integers(10, 100, (2, 30))
+    values, room = rng.integers(10, 100, 30), weights.sum(axis=1) // 2
     limit = optimize.LinearConstraint(weights, ub=room)
     exact = optimize.milp(-values, constraints=limit, integrality=1, bounds=(0, 1)).fun
     items = [apm.Integer(0, 1)] * 30

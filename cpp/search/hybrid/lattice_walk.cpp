@@ -24,7 +24,10 @@ Task<Ending> LatticeWalk::run(Design& design, std::span<const std::size_t> varia
     centre_ = design;
     const bool built = co_await build_models(variables, radius);
     if (!built) break;
-    const bool moved = co_await try_choices(design, misses_allowed(to_beat));
+    bool moved = co_await try_choices(design, misses_allowed(to_beat));
+    const bool is_best = design.feasible() && design.objective() < to_beat;
+    if (!moved && !table_.coarse() && mixed() && is_best && !on_record)
+      moved = co_await try_options(design);
     if (!moved && !table_.coarse()) co_return design.feasible() ? Ending::settled : Ending::stalled;
     radius = std::clamp(2 * longest_move(design), radius / 4, 0.5);
   }
@@ -96,6 +99,39 @@ Task<bool> LatticeWalk::try_choice(Design& design) {
     genes[table_.columns()[c].variable] = table_.gene(search_.levels()[c]);
   }
   search_.mark_tried(genes);
+  const bool known = co_await solve_trial(design);
+  if (!known) co_return false;
+  learn_from(trial_);
+  if (!improves(trial_, design)) co_return false;
+  design = trial_;
+  co_return true;
+}
+
+// Another material, or a switch thrown, can move the best real values further than a linear model
+// sees. So each option is given a descent of its own, whatever the table predicts.
+Task<bool> LatticeWalk::try_options(Design& design) {
+  bool moved = false;
+  for (const LevelTable::Column& column : table_.columns()) {
+    const Variable& variable = context_.space[column.variable];
+    if (variable.ordered() && variable.range() > 1) continue;
+    const bool catalogue = variable.kind() == Variable::Kind::catalogue;
+    const std::size_t end =
+        catalogue ? std::min(column.end, column.first + 1 + Variable::most_similar) : column.end;
+    for (std::size_t level = column.first + 1; level < end; ++level) {
+      if (table_.gene(level) == table_.gene(column.first)) continue;
+      probes_.clear();
+      probes_.add(design.genes)[column.variable] = table_.gene(level);
+      co_await solve_trial(design);
+      if (!improves(trial_, design)) continue;
+      design = trial_;
+      moved = true;
+    }
+  }
+  co_return moved;
+}
+
+// Evaluates the queued probe, and solves for its real variables. Returns whether it did not fail.
+Task<bool> LatticeWalk::solve_trial(const Design& design) {
   co_await probes_.evaluated();
   trial_ = probes_[0];
   if (trial_.status == Status::rejected) co_await precheck_.pass(trial_, model_.axes());
@@ -104,9 +140,6 @@ Task<bool> LatticeWalk::try_choice(Design& design) {
     descent_model_.borrow_curvature(model_);
     co_await descent_.run(trial_, {design.feasible() ? design.objective() : infinity, Care::rough});
   }
-  learn_from(trial_);
-  if (!improves(trial_, design)) co_return false;
-  design = trial_;
   co_return true;
 }
 

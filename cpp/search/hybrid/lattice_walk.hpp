@@ -31,6 +31,8 @@ class LatticeWalk {
   Task<bool> build_models(std::span<const std::size_t> variables, double radius);
   Task<bool> try_choices(Design& design, int patience);
   Task<bool> try_choice(Design& design);
+  Task<bool> try_options(Design& design);
+  Task<bool> solve_trial(const Design& design);
   int misses_allowed(double to_beat) const;
   double longest_move(const Design& design) const;
   void learn_from(const Design& trial);

@@ -5,8 +5,8 @@
 namespace apm::hybrid {
 namespace {
 
-constexpr std::size_t most_options = 24;
-constexpr double first_error = 0.1;
+constexpr std::size_t most_options = 24, most_predictions = 200'000;
+constexpr double first_error = 0.1, fit_tolerance = 0.1;
 
 // The curve through zero and two measured points: a hyperbola, which is exact for a line, a
 // reciprocal and a truss's response to one area, held back short of its pole; or a parabola if the
@@ -47,10 +47,13 @@ void LevelTable::plan_ordered(const Design& centre, std::size_t variable, double
 
 void LevelTable::plan_unordered(const Design& centre, std::size_t variable, double radius) {
   const Variable& kind = context_.space[variable];
-  const auto offer = [&, first = columns_.back().first](double gene) {
-    if (std::find(genes_.begin() + first, genes_.end(), gene) != genes_.end()) return;
-    genes_.push_back(gene);
-    add_probe(centre, variable, gene);
+  const auto add_level = [&, first = columns_.back().first](double gene) {
+    const bool is_new = std::find(genes_.begin() + first, genes_.end(), gene) == genes_.end();
+    if (is_new) genes_.push_back(gene);
+    return is_new;
+  };
+  const auto offer = [&](double gene) {
+    if (add_level(gene)) add_probe(centre, variable, gene);
   };
   const double here = centre.genes[variable];
   if (kind.kind() == Variable::Kind::catalogue) {
@@ -62,6 +65,7 @@ void LevelTable::plan_unordered(const Design& centre, std::size_t variable, doub
     for (double offset = reach; far && offset > reach / 10; offset /= 3) {
       for (const double side : {1.0, -1.0}) offer(kind.snap(here + side * offset));
     }
+    for (const double row : kind.similar_rows(here, predicted_rows_)) add_level(row);
   } else if (kind.range() <= most_options) {
     for (double option = kind.low(); option <= kind.high(); ++option) offer(option);
   } else {
@@ -76,6 +80,8 @@ Task<bool> LevelTable::build(const Design& centre, std::span<const std::size_t> 
   columns_.clear();
   genes_.clear();
   coarse_ = false;
+  const std::size_t affordable = most_predictions / (variables.size() * centre.responses.size());
+  predicted_rows_ = affordable > Variable::most_similar ? affordable : 0;
   for (const std::size_t variable : variables) {
     columns_.push_back({variable, genes_.size(), 0});
     genes_.push_back(centre.genes[variable]);
@@ -129,6 +135,35 @@ Task<bool> LevelTable::complete(const Design& centre, std::size_t move) {
   co_return co_await precheck_.estimate(centre, moves_, move, slopes_);
 }
 
+// Tables the rows that were not measured, unless the measured ones contradict the fit.
+bool LevelTable::predict_rows(const Design& centre, const Column& column,
+                              std::span<Design*> measured) {
+  fitted_rows_.clear();
+  fitted_levels_.clear();
+  for (const Design* design : measured) fitted_rows_.push_back(design->genes[column.variable]);
+  for (std::size_t level = column.first + 1; level < column.end; ++level) {
+    if (std::ranges::count(fitted_rows_, genes_[level]) > 0) continue;
+    fitted_rows_.push_back(genes_[level]);
+    fitted_levels_.push_back(level);
+  }
+  const Variable& kind = context_.space[column.variable];
+  const std::size_t known = measured.size();
+  if (fitted_levels_.empty() || !fit_.prepare(kind, genes_[column.first], fitted_rows_, known)) {
+    return false;
+  }
+  fitted_effects_.resize(fitted_rows_.size());
+  for (std::size_t j = 0; j < centre.responses.size(); ++j) {
+    for (std::size_t r = 0; r < known; ++r) {
+      fitted_effects_[r] = measured[r]->responses[j] - centre.responses[j];
+    }
+    if (!(fit_.extend(fitted_effects_) < fit_tolerance)) return false;
+    for (std::size_t r = 0; r < fitted_levels_.size(); ++r) {
+      effects_[fitted_levels_[r]][j] = fitted_effects_[known + r];
+    }
+  }
+  return true;
+}
+
 void LevelTable::fill_column(const Design& centre, const Column& column,
                              std::span<Design*> measured) {
   const Variable& kind = context_.space[column.variable];
@@ -136,6 +171,8 @@ void LevelTable::fill_column(const Design& centre, const Column& column,
   const auto gene_of = [&](const Design* design) { return design->genes[column.variable]; };
   const auto offset = [&](double gene) { return kind.value(gene) - kind.value(here); };
 
+  const bool predicted =
+      kind.kind() == Variable::Kind::catalogue && predict_rows(centre, column, measured);
   for (std::size_t level = column.first + 1; level < column.end; ++level) {
     const auto effects = effects_[level];
     const auto exact = std::ranges::find(measured, genes_[level], gene_of);
@@ -150,7 +187,8 @@ void LevelTable::fill_column(const Design& centre, const Column& column,
         const double yb = b.responses[j] - centre.responses[j];
         effects[j] = &a == &b ? ya * x / xa : extend(x, xa, ya, xb, yb);
       }
-    } else {
+    } else if (!predicted) {
+      std::ranges::fill(effects, 0.0);
       genes_[level] = here;  // nothing is known, so the level is no move
     }
   }

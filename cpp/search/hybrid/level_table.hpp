@@ -4,12 +4,14 @@
 #include <vector>
 
 #include "search/hybrid/precheck.hpp"
+#include "search/hybrid/row_fit.hpp"
 
 namespace apm::hybrid {
 
 // A separable model of the discrete variables: what each nearby value of each variable, alone,
 // adds to every response. Ordered values are measured on both sides and extended by a curve
-// through the three points; options and catalogue rows are measured one by one.
+// through the three points; options are measured one by one, and a catalogue's rows are
+// predicted from the few most similar.
 class LevelTable {
  public:
   // A variable's levels are numbered from `first` up to `end`; the first is its present value.
@@ -41,6 +43,7 @@ class LevelTable {
   void plan_ordered(const Design& centre, std::size_t variable, double radius);
   void plan_unordered(const Design& centre, std::size_t variable, double radius);
   void add_probe(const Design& centre, std::size_t variable, double gene);
+  bool predict_rows(const Design& centre, const Column& column, std::span<Design*> measured);
   Task<bool> complete(const Design& centre, std::size_t move);
   void fill_column(const Design& centre, const Column& column, std::span<Design*> measured);
 
@@ -53,6 +56,10 @@ class LevelTable {
   std::vector<double> genes_, errors_;
   std::vector<std::size_t> probed_variables_;
   Matrix effects_;
+  RowFit fit_;
+  std::vector<double> fitted_rows_, fitted_effects_;
+  std::vector<std::size_t> fitted_levels_;
+  std::size_t predicted_rows_ = 0;  // of each catalogue
   bool coarse_ = false;
   Design best_probe_;
 };
