@@ -54,7 +54,50 @@ void evaluate(Run& run, Run::Slot slot) {
   run.tell(slot, cost, std::vector{x[0], x[3]});
 }
 
+Variable random_variable(Random& random) {
+  const std::size_t count = 1 + random.below(random.chance(0.5) ? 3 : 90);
+  std::vector<double> properties(count * (1 + random.below(6)));
+  for (double& property : properties) property = random.below(20) / 19.0;
+  const Variable kinds[] = {Variable::real(0, random.below(4)), Variable::real(0.1, 9, true),
+                            Variable::integer(1, count), Variable::choice(count),
+                            Variable::catalogue(count, properties)};
+  return kinds[random.below(std::size(kinds))];
+}
+
+// Ranges from 0 to 1, linearly in the values and in the catalogues' first properties.
+double weighted_mean(const Space& space, std::span<const double> values, Random weights) {
+  double sum = 0, total = 0;
+  for (std::size_t i = 0; i < space.size(); ++i) {
+    const bool row = space[i].kind() == Variable::Kind::catalogue;
+    const double top = std::max(space[i].value(space[i].high()), 1.0), weight = weights.uniform();
+    sum += weight * (row ? space[i].properties(values[i])[0] : values[i] / top);
+    total += weight;
+  }
+  return sum / total;
+}
+
 }  // namespace
+
+TEST(the_hybrid_keeps_to_random_spaces_with_prechecks_and_equalities) {
+  for (std::uint64_t seed = 0; seed < 50; ++seed) {
+    Random random(seed);
+    std::vector<Variable> variables{Variable::integer(0, 5000)};
+    for (std::size_t i = random.below(7); i > 0; --i) variables.push_back(random_variable(random));
+    const double scale = std::pow(1e100, random.below(5) - 2.0), bend = random.uniform(1, 1.5);
+    Run run(Space(variables), hybrid::method({}), {.max_evaluations = 700, .seed = seed});
+    run.define(std::vector<Limit>{{}, {}, {0, 0, random.chance(0.5) ? 1e-3 * scale : 0}});
+    drive(run, 1 + 9 * random.below(2), [&](Run::Slot slot) {
+      const auto mean = [&](int k) {
+        return weighted_mean(run.space(), run.values(slot), Random(4 * seed + k));
+      };
+      const std::vector responses{scale * (mean(0) - 0.6), 0.1 - mean(1),
+                                  seed % 2 * scale * (std::pow(mean(2), bend) - 0.4)};
+      if (responses[0] > 0) return run.reject(slot, std::span(responses).first(1));
+      return random.chance(0.01) ? run.fail(slot) : run.tell(slot, -std::exp(mean(3)), responses);
+    });
+    CHECK(run.evaluations() == 700 || run.stop() == Stop::exhausted);
+  }
+}
 
 TEST(methods_solve_a_mixed_problem_told_in_any_order) {
   for (const Method& method : all_methods()) {

@@ -60,6 +60,22 @@ def test_a_starting_design_is_refined_first():
     assert result.fun == pytest.approx(-1)
 
 
+@pytest.mark.parametrize("curvature", [0, 0.005])
+def test_the_population_searches_along_an_equality(curvature):
+    """Rastrigin's function, whose lowest valley lies on the equality."""
+    lowest = np.array([1.2, -2, 0.5, 3, -1.7, 0.4])
+
+    def rugged(x):
+        z = x - lowest
+        balance = z.sum() + curvature * (x @ x - lowest @ lowest)
+        return (z**2 + 10 - 10 * np.cos(2 * np.pi * z)).sum(), [], [balance]
+
+    problem = apm.Problem(rugged, [(-5, 5)] * 6)
+    for seed in range(3):
+        result = apm.solve(problem, max_evaluations=25_000, target=1e-4, seed=seed)
+        assert result.stop_reason == "target"
+
+
 def test_no_design_is_paid_for_twice():
     seen = []
     problem = apm.get_problem("ten_bar_discrete")

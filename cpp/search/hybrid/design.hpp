@@ -35,6 +35,7 @@ class Responses {
     constraints_.assign(constraints.begin(), constraints.end());
     for (const Constraint& constraint : constraints) {
       if (constraint.equality) {
+        equalities_.push_back(room_.size());
         room_.insert(room_.end(), 2, constraint.tolerance);
       } else {
         room_.push_back(infinity);
@@ -46,6 +47,8 @@ class Responses {
   std::size_t size() const { return room_.size(); }
   // How far below zero a response can be pushed before it meets the other side of its band.
   double room(std::size_t response) const { return room_[response]; }
+  // The upper side of each equality's band; the lower side follows it.
+  std::span<const std::size_t> equalities() const { return equalities_; }
   // Whether violating this response keeps the model from being called.
   bool prechecked(std::size_t response) const { return prechecked_[response]; }
 
@@ -78,6 +81,7 @@ class Responses {
  private:
   std::vector<Constraint> constraints_;
   std::vector<double> room_{infinity};
+  std::vector<std::size_t> equalities_;
   std::vector<bool> prechecked_{false};
 };
 

@@ -47,7 +47,7 @@ class Hybrid final : public Search {
         first_size_(options.population ? options.population
                                        : std::min<std::size_t>(12 + 2 * dimension_, 120)),
         context_{setup.space, Random(setup.seed)},
-        population_(setup.space, context_.random),
+        population_(setup.space, context_.responses, context_.random),
         starts_(context_, population_),
         consensus_(context_, dimension_),
         owed_(std::min<double>(3 + 0.5 * dimension_, 30)) {

@@ -7,6 +7,11 @@
 #include "search/hybrid/variation.hpp"
 
 namespace apm::hybrid {
+namespace {
+
+constexpr int most_repairs = 5;
+
+}  // namespace
 
 void Population::restart(std::size_t capacity) {
   capacity_ = capacity;
@@ -18,6 +23,8 @@ void Population::restart(std::size_t capacity) {
   ranking_.clear();
   claimed_.clear();
   displaced_.clear();
+  repairs_.clear();
+  repairs_left_.assign(capacity, 0);
 }
 
 std::uint32_t Population::ask(std::span<double> genes) {
@@ -25,12 +32,20 @@ std::uint32_t Population::ask(std::span<double> genes) {
     space_.sample(random_, genes);
     return newcomer;
   }
+  if (!repairs_.empty()) {
+    const Repair repair = std::move(repairs_.back());
+    repairs_.pop_back();
+    std::ranges::copy(repair.genes, genes.begin());
+    return repair.note;
+  }
   const std::size_t parent = next_parent_;
+  repairs_left_[parent] = most_repairs;
   next_parent_ = (parent + 1) % size();
   const Recipe recipe = recipes_.draw(random_);
   std::ranges::copy(members_[parent].genes, genes.begin());
   if (recipe.move != Move::mutation) recombine(recipe, parent, genes);
   if (std::ranges::equal(genes, members_[parent].genes)) mutate_one(space_, random_, genes);
+  planes_.project(members_[parent], random_, genes);
   return static_cast<std::uint32_t>(parent) << Recipe::bits | recipe.packed();
 }
 
@@ -62,8 +77,10 @@ void Population::recombine(const Recipe& recipe, std::size_t parent, std::span<d
 }
 
 void Population::tell(std::uint32_t note, Design& child) {
+  planes_.learn(child);
   const std::size_t parent = note >> Recipe::bits;
   if (note == newcomer || size() < capacity_ || parent >= size()) return admit(child);
+  if (queue_repair(note, child)) return;
 
   const Fitness fitness = penalty_.fitness(child);
   double gain = 0;
@@ -75,6 +92,20 @@ void Population::tell(std::uint32_t note, Design& child) {
   // A tie replaces the parent too, which lets the population drift across plateaus.
   if (fitness <= fitness_[parent]) replace(parent, child, fitness);
   if (++children_ >= size()) end_generation();
+}
+
+// A promising child that missed a slightly curved equality is projected again, from where it is.
+bool Population::queue_repair(std::uint32_t note, const Design& child) {
+  const std::size_t parent = note >> Recipe::bits;
+  if (planes_.empty() || !child.evaluated() || repairs_left_[parent] == 0) return false;
+  if (members_[parent].feasible() && child.objective() >= members_[parent].objective())
+    return false;
+  Repair repair{note, child.genes};
+  planes_.project(child, random_, repair.genes);
+  if (repair.genes == child.genes) return false;
+  --repairs_left_[parent];
+  repairs_.push_back(std::move(repair));
+  return true;
 }
 
 void Population::admit(Design& design) {

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "search/hybrid/design.hpp"
+#include "search/hybrid/equality_planes.hpp"
 #include "search/hybrid/penalty.hpp"
 #include "search/hybrid/recipes.hpp"
 #include "search/space.hpp"
@@ -20,7 +21,8 @@ class Population {
   static constexpr std::uint32_t newcomer = (1 << note_bits) - 1;
   static constexpr std::size_t largest = 4000;
 
-  Population(const Space& space, Random& random) : space_(space), random_(random) {}
+  Population(const Space& space, const Responses& responses, Random& random)
+      : space_(space), random_(random), planes_(space, responses) {}
 
   void restart(std::size_t capacity);
   std::uint32_t ask(std::span<double> genes);
@@ -42,6 +44,12 @@ class Population {
   const Penalty& penalty() const { return penalty_; }
 
  private:
+  struct Repair {
+    std::uint32_t note;
+    std::vector<double> genes;
+  };
+
+  bool queue_repair(std::uint32_t note, const Design& child);
   void admit(Design& design);
   void replace(std::size_t member, Design& child, Fitness fitness);
   void rank();
@@ -51,6 +59,7 @@ class Population {
 
   const Space& space_;
   Random& random_;
+  EqualityPlanes planes_;
   Penalty penalty_;
   Recipes recipes_;
   std::size_t capacity_ = 0, next_parent_ = 0, children_ = 0;
@@ -60,6 +69,8 @@ class Population {
   std::vector<Fitness> fitness_, ranked_fitness_;
   std::vector<std::size_t> ranking_;
   std::vector<bool> claimed_;
+  std::vector<Repair> repairs_;
+  std::vector<int> repairs_left_;               // for each member's latest child
   std::vector<std::vector<double>> displaced_;  // former members widen the differences
 };
 
