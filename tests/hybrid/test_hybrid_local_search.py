@@ -189,3 +189,17 @@ def test_a_discrete_move_that_passes_the_precheck_only_on_a_bound(seed):
         line, [apm.Integer(1, 3)] * 4 + [(5, 20)], precheck=lambda x: work - x[:4] * x[4]
     )
     assert best(problem, 60, seed).fun == 460
+
+
+@pytest.mark.parametrize("bound", [1e6, 1e9, 1e12])
+def test_bounds_far_wider_than_the_design(seed, bound):
+    """The point of the unit ball nearest (3, 4, 0) is 4 away."""
+    point = np.array([3, 4, 0])
+    problem = apm.Problem(lambda x: (((x - point) ** 2).sum(), x @ x - 1), [(-bound, bound)] * 3)
+    assert best(problem, 1_000, seed).fun == pytest.approx(16, rel=1e-7)
+
+
+def test_positive_values_decades_apart(seed):
+    lowest = np.array([3e-6, 2e-3, 5, 1e-7])
+    problem = apm.Problem(lambda x: (np.log(x / lowest) ** 2).sum(), [(1e-8, 100)] * 4)
+    assert best(problem, 800, seed).x == pytest.approx(lowest, rel=1e-3)

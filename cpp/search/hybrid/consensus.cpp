@@ -33,7 +33,7 @@ bool Consensus::agrees(const Design& design) const {
   }
   const double scale = std::min(std::abs(record.objective()), highest_ - lowest_);
   return std::abs(design.objective() - record.objective()) <= 1e-7 * scale ||
-         distance(context_.space, design.genes, record.genes) < 2e-3;
+         distance(context_.space, design.genes, record.genes, context_.scales) < 2e-3;
 }
 
 bool Consensus::count_vote(const Design& end) {

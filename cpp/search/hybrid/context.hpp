@@ -1,6 +1,7 @@
 #pragma once
 
 #include "search/hybrid/design.hpp"
+#include "search/hybrid/zoom.hpp"
 #include "search/space.hpp"
 
 namespace apm::hybrid {
@@ -15,6 +16,7 @@ struct Context {
   bool record_settled = false;
   // The finite-difference step that suits the model's noise, or zero before it is measured.
   double difference_step = 0;
+  Scales scales{};
   bool kinked = false;  // whether a descent has ended on a kink
 
   double usable_step() const { return difference_step > 0 ? difference_step : 1e-7; }

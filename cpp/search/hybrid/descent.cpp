@@ -134,7 +134,7 @@ bool Descent::rejoined() const {
   const Design &current = stepper_.current(), &record = context_.record;
   return context_.record_settled && current.feasible() && !current.beats(record) &&
          current.objective() - record.objective() <= state_.last_gain &&
-         distance(context_.space, current.genes, record.genes) < 1e-3;
+         distance(context_.space, current.genes, record.genes, context_.scales) < 1e-3;
 }
 
 bool Descent::moves_onto_bound(const Design& trial) const {

@@ -10,6 +10,12 @@ namespace {
 constexpr std::size_t most_variables = 200, most_slopes = 1'000'000;
 // A variable with this many values is first treated as if it were continuous.
 constexpr double fine_grid = 200;
+constexpr int most_zooms = 10;
+
+bool clearly_beats(const Design& design, const Design& before) {
+  if (!before.feasible()) return design.violation < before.violation / 2;
+  return before.objective() - design.objective() > 1e-5 * std::abs(before.objective());
+}
 
 }  // namespace
 
@@ -22,7 +28,7 @@ Task<Ending> Refinement::run(Start start) {
         variable.discrete() ? options_.discrete_refinement : options_.continuous_refinement;
     if (enabled && !variable.fixed()) variables.push_back(i);
   }
-  const bool evaluated = co_await evaluate_start(variables, start.prefer_log);
+  const bool evaluated = co_await evaluate_start(variables, start.layout);
   if (!evaluated) co_return Ending::stalled;
   // A coarse step may have been measured in an unusually rough place.
   if (context_.noisy() && context_.random.chance(0.2)) context_.difference_step = 0;
@@ -30,16 +36,18 @@ Task<Ending> Refinement::run(Start start) {
   // Dense models grow with the cube of their size, so a large problem is refined in parts.
   const std::size_t most =
       std::clamp<std::size_t>(most_slopes / context_.responses.size(), 8, most_variables);
-  if (variables.size() > most)
-    co_return co_await refine_in_parts(variables, most, start.prefer_log);
+  if (variables.size() > most) co_return co_await refine_in_parts(variables, most, start.layout);
 
   const Design& record = context_.record;
   const bool has_rival = record.feasible() && record.genes != design_.genes;
-  co_return co_await refine(variables, start.prefer_log,
-                            {has_rival ? record.objective() : infinity});
+  co_return co_await refine(variables, start.layout, {has_rival ? record.objective() : infinity});
 }
 
-Task<bool> Refinement::evaluate_start(std::span<const std::size_t> variables, bool prefer_log) {
+Axis Refinement::axis_of(std::size_t i, Layout layout) const {
+  return {context_.space[i], i, layout.prefer_log, layout.scaled ? context_.scales[i] : 0};
+}
+
+Task<bool> Refinement::evaluate_start(std::span<const std::size_t> variables, Layout layout) {
   if (design_.evaluated()) co_return true;
   probes_.clear();
   probes_.add(design_.genes);
@@ -49,15 +57,14 @@ Task<bool> Refinement::evaluate_start(std::span<const std::size_t> variables, bo
   std::vector<Axis> axes;
   for (const std::size_t i : variables) {
     const Variable& variable = context_.space[i];
-    if (variable.ordered() && axes.size() < most_variables)
-      axes.emplace_back(variable, i, prefer_log);
+    if (variable.ordered() && axes.size() < most_variables) axes.push_back(axis_of(i, layout));
   }
   co_return co_await precheck_.pass(design_, axes);
 }
 
 // Deals the variables into new parts for each round, until a round gains next to nothing.
 Task<Ending> Refinement::refine_in_parts(std::span<std::size_t> variables, std::size_t most,
-                                         bool prefer_log) {
+                                         Layout layout) {
   const std::size_t count = variables.size(), parts = (count + most - 1) / most;
   double gained = 0;
   for (int round = 0; round < 50; ++round) {
@@ -66,7 +73,7 @@ Task<Ending> Refinement::refine_in_parts(std::span<std::size_t> variables, std::
     const Design before = design_;
     for (std::size_t part = 0; part < parts; ++part) {
       const std::size_t first = part * count / parts, end = (part + 1) * count / parts;
-      co_await refine(variables.subspan(first, end - first), prefer_log, {});
+      co_await refine(variables.subspan(first, end - first), layout, {});
     }
     if (!design_.beats(before)) break;
     if (!before.feasible()) continue;
@@ -76,8 +83,7 @@ Task<Ending> Refinement::refine_in_parts(std::span<std::size_t> variables, std::
   co_return Ending::stalled;
 }
 
-Task<Ending> Refinement::refine(std::span<const std::size_t> variables, bool prefer_log,
-                                Goal goal) {
+Task<Ending> Refinement::refine(std::span<const std::size_t> variables, Layout layout, Goal goal) {
   std::vector<Axis> reals, finely_spaced;
   std::vector<std::size_t> discrete;
   for (const std::size_t i : variables) {
@@ -85,10 +91,10 @@ Task<Ending> Refinement::refine(std::span<const std::size_t> variables, bool pre
     if (variable.discrete()) {
       discrete.push_back(i);
     } else {
-      reals.emplace_back(variable, i, prefer_log);
+      reals.push_back(axis_of(i, layout));
     }
     if (!variable.discrete() || (variable.ordered() && variable.range() >= fine_grid)) {
-      finely_spaced.emplace_back(variable, i, prefer_log);
+      finely_spaced.push_back(axis_of(i, layout));
     }
   }
   double radius = 0.5;
@@ -104,12 +110,41 @@ Task<Ending> Refinement::refine(std::span<const std::size_t> variables, bool pre
   co_return ending;
 }
 
+bool Refinement::contends(Goal goal) const {
+  return design_.feasible() ? design_.objective() < goal.to_beat : goal.to_beat == infinity;
+}
+
+// Descends again on finer axes for as long as some values are too small for theirs, and that pays.
+Task<Ending> Refinement::zoom_in(Ending ending, Goal goal) {
+  for (int level = 0; level < most_zooms; ++level) {
+    const std::vector<Axis> wide(model_.axes().begin(), model_.axes().end());
+    const std::vector<Axis> narrow = zoomed(wide, design_.genes);
+    if (narrow.empty()) break;
+    const Design before = design_;
+    // What seemed noise may have been curvature, over too long a line.
+    const double step = context_.difference_step;
+    if (step > 1e-6) context_.difference_step = 0;
+    model_.set_axes(narrow);
+    const Ending closer = co_await descent_.run(design_, goal);
+    if (!clearly_beats(design_, before)) {
+      context_.difference_step = step;
+      model_.set_axes(wide);
+      break;
+    }
+    ending = closer;
+    if (contends(goal)) context_.scales.keep(narrow);
+  }
+  co_return ending;
+}
+
 // Descends, and finds out why it stopped if the design may be the best of the run.
 Task<Ending> Refinement::polish(Goal goal) {
   Ending ending = co_await descent_.run(design_, goal);
   const auto given_up = [&] { return ending == Ending::rejoined || ending == Ending::outclassed; };
-  const bool contender =
-      design_.feasible() ? design_.objective() < goal.to_beat : goal.to_beat == infinity;
+  if (ending != Ending::rejoined && (contends(goal) || !context_.scales.empty())) {
+    ending = co_await zoom_in(ending, goal);
+  }
+  const bool contender = contends(goal);
   if (contender && !given_up()) {
     const double before = context_.difference_step;
     const bool adjusted = co_await adjust_difference_step();

@@ -28,10 +28,13 @@ class Refinement {
   const Design& design() const { return design_; }
 
  private:
-  Task<bool> evaluate_start(std::span<const std::size_t> variables, bool prefer_log);
-  Task<Ending> refine_in_parts(std::span<std::size_t> variables, std::size_t most, bool prefer_log);
-  Task<Ending> refine(std::span<const std::size_t> variables, bool prefer_log, Goal goal);
+  Axis axis_of(std::size_t variable, Layout layout) const;
+  Task<bool> evaluate_start(std::span<const std::size_t> variables, Layout layout);
+  Task<Ending> refine_in_parts(std::span<std::size_t> variables, std::size_t most, Layout layout);
+  Task<Ending> refine(std::span<const std::size_t> variables, Layout layout, Goal goal);
   Task<Ending> polish(Goal goal);
+  Task<Ending> zoom_in(Ending ending, Goal goal);
+  bool contends(Goal goal) const;
   Task<bool> ends_on_kink(Ending ending);
   Task<bool> adjust_difference_step();
 

@@ -15,18 +15,19 @@ void Starts::suggest(const Design& design) {
 
 Start Starts::next(bool members_only) {
   const std::size_t turn = turn_++;
-  const bool prefer_log = turn % 2 == 1;
-  if (suggestion_) return {*std::exchange(suggestion_, std::nullopt), Origin::member, prefer_log};
+  const Layout layout{turn % 2 == 1, context_.scales.draw(context_.random)};
+  if (suggestion_) return {*std::exchange(suggestion_, std::nullopt), Origin::member, layout};
 
   const auto origin = members_only ? Origin::member : static_cast<Origin>(turn % 3);
-  if (origin == Origin::nudged) return {nudged_record(), origin, prefer_log};
+  if (origin == Origin::nudged) return {nudged_record(), origin, layout};
   if (origin == Origin::member) {
-    if (const Design* member = population_.claim_start()) return {*member, origin, prefer_log};
+    if (const Design* member = population_.claim_start()) return {*member, origin, layout};
   }
   Design fresh;
   fresh.genes.resize(context_.space.size());
   context_.space.sample(context_.random, fresh.genes);
-  return {std::move(fresh), Origin::fresh, prefer_log};
+  if (layout.scaled) context_.scales.resample(context_.space, context_.random, fresh.genes);
+  return {std::move(fresh), Origin::fresh, layout};
 }
 
 Design Starts::nudged_record() {

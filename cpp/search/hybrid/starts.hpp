@@ -13,10 +13,14 @@ enum class Origin {
   nudged,  // the record with some variables changed
 };
 
+struct Layout {
+  bool prefer_log, scaled;
+};
+
 struct Start {
   Design design;  // evaluated only if it is a member
   Origin origin;
-  bool prefer_log;
+  Layout layout;
 };
 
 // Where refinements begin. The origins and the two layouts of the axes take turns.

@@ -47,11 +47,14 @@ void mutate_one(const Space& space, Random& random, std::span<double> genes) {
   }
 }
 
-double distance(const Space& space, std::span<const double> a, std::span<const double> b) {
+double distance(const Space& space, std::span<const double> a, std::span<const double> b,
+                const Scales& scales) {
   double largest = 0;
   for (std::size_t i = 0; i < space.size(); ++i) {
     if (a[i] == b[i]) continue;
-    largest = std::max(largest, space[i].ordered() ? std::abs(a[i] - b[i]) / space[i].range() : 1);
+    double span = space[i].range();
+    if (scales[i] > 0) span = std::min(span, 10 * std::max(scales[i], std::abs(a[i])));
+    largest = std::max(largest, space[i].ordered() ? std::abs(a[i] - b[i]) / span : 1);
   }
   return largest;
 }
