@@ -47,7 +47,9 @@ if(APMCORE_BINDINGS)
   pybind11_add_module(_core NO_EXTRAS ${binding_sources})
   target_link_libraries(_core PRIVATE apmcore)
   # Compiling pybind11's templates once instead of once a file shortens an install the most.
-  set_target_properties(_core PROPERTIES UNITY_BUILD "${SKBUILD}" UNITY_BUILD_BATCH_SIZE 0)
+  if(SKBUILD)
+    set_target_properties(_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+  endif()
   install(TARGETS _core DESTINATION apmcore)
 endif()
 
