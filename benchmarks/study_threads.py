@@ -1,6 +1,8 @@
 """How a study of native models scales from one thread to two, and how soon Ctrl-C ends it.
 
 python benchmarks/study_threads.py [--runs 50] [--rounds 5]
+
+Two processes that share nothing, each doing the whole study, show what the machine itself allows.
 """
 
 import argparse
@@ -8,6 +10,8 @@ import os
 import signal
 import threading
 import time
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 
 import apmcore as apm
 
@@ -19,6 +23,22 @@ CASES = [
     ("ten_bar_discrete", "hybrid", None),
     ("welded_beam", "hybrid", None),
 ]
+
+
+def study_seconds(case: tuple[str, str, int | None], runs: int, workers: int) -> float:
+    problem, method, budget = case
+    study = apm.study(problem, method, runs=runs, seed=1, max_evaluations=budget, workers=workers)
+    return study.seconds
+
+
+def scaling_row(
+    case: tuple[str, str, int | None], runs: int, rounds: int, processes: ProcessPoolExecutor
+) -> str:
+    timed = partial(study_seconds, case, runs)
+    times = [(timed(1), timed(2), max(processes.map(timed, [1, 1])) / 2) for _ in range(rounds)]
+    one, two, apart = map(min, zip(*times, strict=True))
+    cells = f"{one:.3f} s | {two:.3f} s | {one / two:.2f}× | {one / apart:.2f}×"
+    return f"| `{case[0]}` | {case[1]} | {cells} |"
 
 
 def seconds_to_stop(workers: int, delay: float) -> float:
@@ -43,17 +63,11 @@ def main() -> None:
     options = parser.parse_args()
     signal.signal(signal.SIGINT, signal.default_int_handler)
 
-    print("| Problem | Method | One thread | Two threads | Speed-up |")
-    print("| --- | --- | ---: | ---: | ---: |")
-    for problem, method, budget in CASES:
-        times: dict[int, list[float]] = {1: [], 2: []}
-        for workers in (1, 2) * options.rounds:
-            study = apm.study(
-                problem, method, runs=options.runs, seed=1, max_evaluations=budget, workers=workers
-            )
-            times[workers].append(study.seconds)
-        one, two = min(times[1]), min(times[2])
-        print(f"| `{problem}` | {method} | {one:.3f} s | {two:.3f} s | {one / two:.2f}× |")
+    print("| Problem | Method | One thread | Two threads | Speed-up | Two processes |")
+    print("| --- | --- | ---: | ---: | ---: | ---: |")
+    with ProcessPoolExecutor(2) as processes:
+        for case in CASES:
+            print(scaling_row(case, options.runs, options.rounds, processes))
     for workers in (1, 2):
         slowest = max(seconds_to_stop(workers, 0.2 + 0.011 * k) for k in range(options.rounds))
         print(f"\nCtrl-C with workers={workers}: at most {1000 * slowest:.0f} ms")
