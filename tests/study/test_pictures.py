@@ -105,6 +105,16 @@ def test_a_truss_has_width_by_area_and_colour_by_ratio(name, projection):
     ax.figure.savefig(io.BytesIO(), format="svg")
 
 
+def test_node_names_keep_clear_of_members_and_loads():
+    truss = apm.get_problem("ten_bar_continuous").function.truss
+    ax = plots.truss(truss, np.ones(10), ax=Figure().add_subplot())
+    sides = {name.get_text(): np.sign(np.round(name.xyann)).tolist() for name in ax.texts}
+    # The corners' names point away from the truss, and node 3 has members on all sides but above.
+    assert [sides[node] for node in "135"] == [[1, 1], [0, 1], [-1, 1]]
+    assert sides["6"][0] == -1
+    assert sides["2"] == [1, 0]  # between the member above it and the load below
+
+
 class Page(HTMLParser):
     def __init__(self, path):
         super().__init__()

@@ -58,7 +58,7 @@ def truss(truss: Truss, areas: ArrayLike, *, ax: Axes | None = None) -> Axes:
     if not solid:
         _draw_loads(ax, points, truss.loads @ view)
         if named:
-            _name_nodes(ax, points, truss.node_names)
+            _name_nodes(ax, points, truss)
         ax.set_axis_off()
     ax.margins(0.12)
     ax.set_aspect("equal")
@@ -94,9 +94,30 @@ def _draw_loads(ax: Axes, points: NDArray[np.float64], loads: NDArray[np.float64
     ax.update_datalim(points[nodes] + arrows)
 
 
-def _name_nodes(ax: Axes, points: NDArray[np.float64], names: tuple[str, ...]) -> None:
+def _name_nodes(ax: Axes, points: NDArray[np.float64], truss: Truss) -> None:
+    """Each name goes in the widest gap between the members and arrows that leave its node."""
     backing = {"facecolor": "white", "alpha": 0.8, "linewidth": 0, "pad": 1}
-    for name, (x, y) in zip(names, points, strict=True):
+    loads = truss.loads @ _view(truss.coordinates.shape[1], solid=False)
+    for node, (name, (x, y)) in enumerate(zip(truss.node_names, points, strict=True)):
+        joined = truss.member_nodes[(truss.member_nodes == node).any(axis=1)]
+        angle = _clearest_angle(np.vstack([points[joined.ravel()] - (x, y), loads[:, node]]))
+        across, upward = np.cos(angle), np.sin(angle)
         ax.annotate(
-            literal(name), (x, y), (6, 7), textcoords="offset points", size="small", bbox=backing
+            literal(name),
+            (x, y),
+            (11 * across, 11 * upward),
+            textcoords="offset points",
+            ha="left" if across >= 0 else "right",
+            va="center",
+            size="small",
+            bbox=backing,
         )
+
+
+def _clearest_angle(spokes: NDArray[np.float64]) -> float:
+    across, upward = spokes[spokes.any(axis=1)].T
+    angles = np.sort(np.arctan2(upward, across))
+    if not angles.size:
+        return np.pi / 4
+    gaps = np.diff(angles, append=angles[0] + 2 * np.pi)
+    return float((angles + gaps / 2)[gaps.argmax()])
