@@ -56,9 +56,10 @@ def truss(truss: Truss, areas: ArrayLike, *, ax: Axes | None = None) -> Axes:
     named = len(points) <= _MOST_NAMED_NODES
     ax.plot(*points.T, "o", color="white", mec="black", markersize=4 if named else 0, zorder=4)
     if not solid:
-        _draw_loads(ax, points, truss.loads @ view)
+        loads = truss.loads @ view
+        _draw_loads(ax, points, loads)
         if named:
-            _name_nodes(ax, points, truss)
+            _name_nodes(ax, points, loads, truss)
         ax.set_axis_off()
     ax.margins(0.12)
     ax.set_aspect("equal")
@@ -94,10 +95,11 @@ def _draw_loads(ax: Axes, points: NDArray[np.float64], loads: NDArray[np.float64
     ax.update_datalim(points[nodes] + arrows)
 
 
-def _name_nodes(ax: Axes, points: NDArray[np.float64], truss: Truss) -> None:
+def _name_nodes(
+    ax: Axes, points: NDArray[np.float64], loads: NDArray[np.float64], truss: Truss
+) -> None:
     """Each name goes in the widest gap between the members and arrows that leave its node."""
     backing = {"facecolor": "white", "alpha": 0.8, "linewidth": 0, "pad": 1}
-    loads = truss.loads @ _view(truss.coordinates.shape[1], solid=False)
     for node, (name, (x, y)) in enumerate(zip(truss.node_names, points, strict=True)):
         joined = truss.member_nodes[(truss.member_nodes == node).any(axis=1)]
         angle = _clearest_angle(np.vstack([points[joined.ravel()] - (x, y), loads[:, node]]))
